@@ -1,7 +1,9 @@
 """Elementary functions and smooth switches for floats, NumPy arrays and Pyomo expressions."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -15,6 +17,8 @@ Keep: TypeAlias = Callable[[str, Value], Value]
 
 The Pyomo model makes a variable and its defining constraint; NumPy callers store the array.
 """
+
+_FOR_ANY_SOLVER = ContextVar("for_any_solver", default=True)
 
 
 def discard(name: str, value: Value) -> Value:
@@ -51,7 +55,17 @@ def _within_300(x: Value) -> Value:
     The AMPL Solver Library, behind the ``ipopt`` program and IDAES's diagnostics, takes the slope
     of tanh from cosh, and gives up where that overflows, past 710.
     """
-    return x * (1 + 300.0**-8 * x**8) ** -0.125
+    return x * (1 + 300.0**-8 * x**8) ** -0.125 if _FOR_ANY_SOLVER.get() else x
+
+
+@contextmanager
+def for_any_solver(wanted: bool) -> Iterator[None]:
+    """Whether expressions guard against overflow. The guards are a quarter of a model's nodes."""
+    token = _FOR_ANY_SOLVER.set(wanted)
+    try:
+        yield
+    finally:
+        _FOR_ANY_SOLVER.reset(token)
 
 
 exp = _dispatch("exp", np.exp)

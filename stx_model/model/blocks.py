@@ -12,7 +12,7 @@ from pyomo.core.expr import EqualityExpression
 
 from stx_model.case.quantities import SIDES, SPECIFICATIONS
 from stx_model.fluids import Fluid
-from stx_model.maths import Value
+from stx_model.maths import Value, for_any_solver
 from stx_model.model.equations import JUNCTIONS, level_shape, write_equations, write_unit
 from stx_model.model.films import Properties
 from stx_model.model.plan import Plan
@@ -44,17 +44,25 @@ class Train:
     An input that is a number becomes a fixed variable, such as ``exchanger.tube_length`` or
     ``shell_side.flow``. One that is a Pyomo expression is used as it is, so that several trains,
     or a flowsheet, can share it. Everything is in SI, with no Pyomo units attached.
+    A block that is ``handed_out`` to the user may meet any solver.
     """
 
     def __init__(
-        self, block: Any, plan: Plan, inputs: Mapping[str, Value], media: Mapping[str, Medium]
+        self,
+        block: Any,
+        plan: Plan,
+        inputs: Mapping[str, Value],
+        media: Mapping[str, Medium],
+        *,
+        handed_out: bool = False,
     ) -> None:
         self.block, self.plan, self._media = block, plan, media
         self._levels = _make_blocks(block, plan)
         self.variables: dict[str, Any] = {}
         """By name: a Pyomo variable, or an array of them in the shape of their level."""
         self.inputs = {name: self._input(name, given) for name, given in inputs.items()}
-        with PauseGC():  # collecting while expressions pile up doubles the time
+        # Collecting garbage while expressions pile up doubles the time.
+        with PauseGC(), for_any_solver(handed_out):
             write_equations(write_unit(plan, self.inputs, self), self)
         block.scaling_factor = Suffix(direction=Suffix.EXPORT)
 
@@ -156,12 +164,12 @@ class Train:
         return variable
 
 
-def build_train(problem: Problem, name: str = "exchanger") -> tuple[Any, Train]:
+def build_train(problem: Problem, *, handed_out: bool = False) -> tuple[Any, Train]:
     """A model of its own for one problem, with the train as ``model.train``. It holds no start."""
-    model = ConcreteModel(name=name)
+    model = ConcreteModel(name="exchanger")
     model.train = Block()
     media = {side: fluid_medium(fluid) for side, fluid in problem.fluids.items()}
-    return model, Train(model.train, problem.plan, problem.inputs, media)
+    return model, Train(model.train, problem.plan, problem.inputs, media, handed_out=handed_out)
 
 
 def _make_blocks(train: Any, plan: Plan) -> dict[str, list[Any]]:

@@ -180,7 +180,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
         with PauseGC():
             block = self._block_at("train", now)
             properties = {side: stream.properties for side, stream in streams.items()}
-            train = Train(block, laid_out.problem.plan, inputs, properties)
+            train = Train(block, laid_out.problem.plan, inputs, properties, handed_out=True)
             of_cells, of_geometry = Guard(), Guard(floor=True)
             for constraint in block.component_data_objects(Constraint):
                 is_geometry = constraint.parent_block() is block.exchanger

@@ -86,7 +86,7 @@ def build_model(case: Case) -> Any:
     ``model.train.tube_side.flow``. The cells are ``model.train.shell[i].part[j].tube_pass[k]``.
     """
     start = find_start(pose(require_case(case)))
-    model, train = build_train(start.problem)
+    model, train = build_train(start.problem, handed_out=True)
     train.load(start.state)
     train.pose(start.problem)
     train.scale(start.state)

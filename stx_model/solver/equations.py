@@ -107,7 +107,7 @@ class Equations:
         return list(blocks.values())
 
 
-def _once(lists: Iterable[list[Any]]) -> list[Any]:
+def _once(lists: Iterable[tuple[Any, ...]]) -> list[Any]:
     items = list(chain.from_iterable(lists))
     return list(dict(zip(map(id, items), items, strict=True)).values())
 

@@ -8,7 +8,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from stx_model.solver.components import active_rows
 from stx_model.solver.equations import Equations, Layout
-from stx_model.solver.shapes import Row, read_constraint, read_objective
+from stx_model.solver.shapes import Row, read_rows
 
 _ATTRIBUTE = "_stx_ipopt_translation"
 _LAYOUTS_KEPT = 4
@@ -51,14 +51,15 @@ class Translation:
         )
 
     def _update(self, components: list[Any], objective: Any, model: Any) -> None:
-        rows = []
-        for component in components:
-            row = self._rows.pop(id(component), None)
-            if row is None or not row.is_current():
-                row = (read_objective if component is objective else read_constraint)(component)
-            rows.append(row)
-        dormant = [row for row in self._rows.values() if _is_part_of(model, row.component)]
-        self._rows = {id(row.component): row for row in rows + dormant}
+        wanted = set(map(id, components))
+        self._rows = {
+            key: row
+            for key, row in self._rows.items()
+            if (row.is_current() if key in wanted else _is_part_of(model, row.component))
+        }
+        unread = [component for component in components if id(component) not in self._rows]
+        self._rows |= {id(row.component): row for row in read_rows(unread)}
+        rows = [self._rows[id(component)] for component in components]
         named = {id(pair[0]): pair for row in rows for pair in row.named}.values()
         self._components = components
         self._watched = components + [expression for expression, _ in named]

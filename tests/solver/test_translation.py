@@ -22,9 +22,9 @@ def model():
 @pytest.fixture
 def read(model, monkeypatch):
     """The names of the constraints that are read after the first solve."""
-    names, original = [], translation.read_constraint
+    names, original = [], translation.read_rows
     monkeypatch.setattr(
-        translation, "read_constraint", lambda c: names.append(c.name) or original(c)
+        translation, "read_rows", lambda rows: names.extend(c.name for c in rows) or original(rows)
     )
     return names
 
