@@ -1,24 +1,20 @@
 """Elementary functions and smooth switches for floats, NumPy arrays and Pyomo expressions."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 
 Value: TypeAlias = Any
-"""A float, a Pyomo expression, or a NumPy array of either."""
+"""A float, a Pyomo expression, a NumPy array of either, or a ``solver.formulas.Formula``."""
 
 Keep: TypeAlias = Callable[[str, Value], Value]
 """Names an intermediate result and returns what stands for it from then on.
 
 The Pyomo model makes a variable and its defining constraint; NumPy callers store the array.
 """
-
-_FOR_ANY_SOLVER = ContextVar("for_any_solver", default=True)
 
 
 def discard(name: str, value: Value) -> Value:
@@ -38,6 +34,8 @@ def _dispatch(
         is_numpy = isinstance(x, np.ndarray | np.generic)
         if is_numpy and x.dtype != object:
             return on_array(x)
+        if hasattr(x, "of_each"):  # a formula of our own solver's, which needs nothing prepared
+            return x.of_each(name)
         import pyomo.core.expr  # already loaded by whoever made x
 
         on_expression = getattr(pyomo.core.expr, name)
@@ -55,17 +53,7 @@ def _within_300(x: Value) -> Value:
     The AMPL Solver Library, behind the ``ipopt`` program and IDAES's diagnostics, takes the slope
     of tanh from cosh, and gives up where that overflows, past 710.
     """
-    return x * (1 + 300.0**-8 * x**8) ** -0.125 if _FOR_ANY_SOLVER.get() else x
-
-
-@contextmanager
-def for_any_solver(wanted: bool) -> Iterator[None]:
-    """Whether expressions guard against overflow. The guards are a quarter of a model's nodes."""
-    token = _FOR_ANY_SOLVER.set(wanted)
-    try:
-        yield
-    finally:
-        _FOR_ANY_SOLVER.reset(token)
+    return x * (1 + 300.0**-8 * x**8) ** -0.125
 
 
 exp = _dispatch("exp", np.exp)

@@ -12,7 +12,7 @@ from pyomo.core.expr import EqualityExpression
 
 from stx_model.case.quantities import SIDES, SPECIFICATIONS
 from stx_model.fluids import Fluid
-from stx_model.maths import Value, for_any_solver
+from stx_model.maths import Value
 from stx_model.model.equations import JUNCTIONS, level_shape, write_equations, write_unit
 from stx_model.model.films import Properties
 from stx_model.model.plan import Plan
@@ -20,6 +20,7 @@ from stx_model.model.prepass import State
 from stx_model.model.problem import Problem
 from stx_model.model.properties import FluidProperties
 from stx_model.solver.components import read_values, set_values
+from stx_model.solver.formulas import Formula
 
 Medium: TypeAlias = Callable[[str, np.ndarray], Properties]
 """Gives a side's properties for a name and an array of temperatures that are Pyomo expressions."""
@@ -44,7 +45,8 @@ class Train:
     An input that is a number becomes a fixed variable, such as ``exchanger.tube_length`` or
     ``shell_side.flow``. One that is a Pyomo expression is used as it is, so that several trains,
     or a flowsheet, can share it. Everything is in SI, with no Pyomo units attached.
-    A block that is ``handed_out`` to the user may meet any solver.
+    A block that is ``handed_out`` to the user may meet any tool, so its constraints are spelt out.
+    The others hold elements of formulas, which only our own solver reads well.
     """
 
     def __init__(
@@ -57,12 +59,12 @@ class Train:
         handed_out: bool = False,
     ) -> None:
         self.block, self.plan, self._media = block, plan, media
+        self._handed_out = handed_out
         self._levels = _make_blocks(block, plan)
         self.variables: dict[str, Any] = {}
         """By name: a Pyomo variable, or an array of them in the shape of their level."""
         self.inputs = {name: self._input(name, given) for name, given in inputs.items()}
-        # Collecting garbage while expressions pile up doubles the time.
-        with PauseGC(), for_any_solver(handed_out):
+        with PauseGC():  # collecting while expressions pile up doubles the time
             write_equations(write_unit(plan, self.inputs, self), self)
         block.scaling_factor = Suffix(direction=Suffix.EXPORT)
 
@@ -132,9 +134,9 @@ class Train:
         variables = [_added(block, key, Var()) for block in self._levels[level]]
         if shape := level_shape(self.plan, level):
             self.variables[name] = np.fromiter(variables, object).reshape(shape)
-        else:
-            self.variables[name] = variables[0]
-        return self.variables[name]
+            return self._whole(self.variables[name])
+        self.variables[name] = variables[0]
+        return variables[0]
 
     def settle(self, name: str, value: Value) -> None:
         self.equate(f"{name}_equation", self.variables[name], value)
@@ -152,7 +154,10 @@ class Train:
             block.add_component(key, Constraint(expr=EqualityExpression(tuple(pair))))
 
     def properties(self, side: str, name: str, temperature: np.ndarray) -> Properties:
-        return self._media[side](name, temperature)
+        return self._media[side](name, self._whole(temperature))
+
+    def _whole(self, array: np.ndarray) -> Value:
+        return array if self._handed_out else Formula(None, array)
 
     def _input(self, name: str, given: Value) -> Value:
         level, _, key = name.partition(".")
@@ -205,6 +210,6 @@ def _added(block: Any, name: str, component: Any) -> Any:
 
 def _each(values: Value, shape: tuple[int, ...] | None = None) -> list[Any]:
     """The elements of an array or of a single value, repeated to fill a shape if one is given."""
-    if not isinstance(values, np.ndarray):
+    if not isinstance(values, np.ndarray | Formula):
         return [values] * math.prod(shape or ())
     return np.broadcast_to(values, shape or values.shape).ravel().tolist()

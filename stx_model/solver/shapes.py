@@ -7,12 +7,13 @@ parameters and constants have equal shapes, and so share their derivatives.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from operator import attrgetter, is_
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from pyomo.common.numeric_types import native_types
 from pyomo.core import Objective
 from pyomo.core import expr as nodes
@@ -24,8 +25,10 @@ from pyomo.core.expr.numvalue import NumericConstant
 
 from stx_model.errors import CaseError
 from stx_model.solver.external import Call
+from stx_model.solver.formulas import Element, Elements
 
 Shape = tuple[str | int, ...]
+_Column = Sequence[Any] | Elements
 _Mark = TypeVar("_Mark")
 _NUMBERS = frozenset((float, int))
 
@@ -71,6 +74,7 @@ class Row:
 
     component: Any
     expression: Any
+    root: _Difference
     is_equation: bool
     shape: Shape = ()
     variables: tuple[Any, ...] = ()
@@ -89,20 +93,22 @@ class Row:
 
 def read_rows(components: list[Any]) -> list[Row]:
     """Read constraints and objectives. Those of one name are mostly alike, so go together."""
-    named: dict[str, list[Any]] = defaultdict(list)
-    for component in components:
-        named[component.parent_component().local_name].append(component)
-    rows, pending = {}, list(named.values())
+    rows = list(map(_begun, components))
+    pending = _parted(rows, [component.parent_component().local_name for component in components])
     while pending:
         group = pending.pop()
         try:
-            rows |= {id(row.component): row for row in _walk(group)}
+            _walk(group)
         except _Unlike as unlike:
-            parted = defaultdict(list)
-            for mark, component in zip(unlike.args[0], group, strict=True):
-                parted[mark].append(component)
-            pending += parted.values()
-    return [rows[id(component)] for component in components]
+            pending += _parted(group, unlike.args[0])
+    return rows
+
+
+def _parted(rows: list[Row], marks: list[Any]) -> list[list[Row]]:
+    groups = defaultdict(list)
+    for mark, row in zip(marks, rows, strict=True):
+        groups[mark].append(row)
+    return list(groups.values())
 
 
 class _Unlike(Exception):
@@ -117,65 +123,74 @@ def _alike(marks: Iterable[_Mark]) -> _Mark:
     return marks[0]
 
 
-def _is_equation(component: Any) -> bool:
-    is_objective = component.ctype is Objective
-    return not is_objective and type(component.expr) is relational_expr.EqualityExpression
-
-
-def _root(component: Any) -> _Difference:
+def _begun(component: Any) -> Row:
     """The residual of an equation, the body of an inequality, or an objective of either sense."""
-    if not _is_equation(component):
-        return _Difference((component.expr if component.ctype is Objective else component.body, 0))
-    left, right = component.expr.args
+    expression = component.expr
+    if component.ctype is Objective:
+        return Row(component, expression, _Difference((expression, 0.0)), False)
+    if type(expression) is not relational_expr.EqualityExpression:
+        return Row(component, expression, _Difference((component.body, 0.0)), False)
+    left, right = expression.args
     if not _may_vary(left) and _may_vary(right):
         left, right = right, left  # Pyomo's choice of body, which sets the sign of the dual
-    return _Difference((left, right))
+    return Row(component, expression, _Difference((left, right)), True)
 
 
 def _may_vary(node: Any) -> bool:
     return type(node) not in native_types and node.is_potentially_variable()
 
 
-def _walk(components: list[Any]) -> list[Row]:
+def _walk(rows: list[Row]) -> None:
     """The hot loop of set-up: linear in the number of distinct nodes, and not recursive.
 
     It takes a *column* at a time, which is the node at one place in each of the rows.
     """
-    rows = [Row(x, x.expr, _is_equation(x)) for x in components]
+    for row in rows:
+        row.named, row.calls = [], []
     shape: list[Any] = []
     leaves: dict[Any, list[Sequence[Any]]] = {VARIABLE: [], PARAMETER: [], CONSTANT: []}
-    queue: list[Sequence[Any]] = [list(map(_root, components))]
-    numbers: dict[int, int] = {}
+    queue: list[_Column] = [[row.root for row in rows]]
+    numbers: dict[Hashable, int] = {}
     for column in queue:
-        operation, operands = _read_column(column, rows)
+        operation, operands = (
+            column.read() if isinstance(column, Elements) else _read_column(column, rows)
+        )
         shape.append(operation)
         if operation in leaves:
             leaves[operation].append(column)
-        for operand in operands:
-            if type(operand[0]) in _NUMBERS:
+        for operand in map(_gathered, operands):
+            if isinstance(operand, Elements):
+                key: Hashable = id(operand.formula), operand.places.tobytes()
+            elif type(operand[0]) in _NUMBERS:
                 _alike(map(_NUMBERS.__contains__, map(type, operand)))
-                leaves[number := CONSTANT].append(operand)
-            elif (number := numbers.setdefault(id(operand[0]), len(queue))) == len(queue):
+                leaves[CONSTANT].append(operand)
+                shape.append(CONSTANT)
+                continue
+            elif (key := id(operand[0])) in numbers:
+                _alike(map(is_, operand, queue[numbers[key]]))
+            shape.append(numbers.setdefault(key, len(queue)))
+            if shape[-1] == len(queue):
                 queue.append(operand)
-            else:
-                _alike(map(is_, operand, queue[number]))
-            shape.append(number)
     whole = tuple(shape)
     by_row = (zip(*columns, strict=True) if columns else repeat(()) for columns in leaves.values())
     for row, variables, parameters, constants in zip(rows, *by_row, strict=False):
         row.shape, row.constants = whole, constants
         row.variables, row.parameters = variables, parameters
     _alike(len(set(map(id, row.variables))) for row in rows)  # or one variable has two slopes
-    return rows
+
+
+def _gathered(column: _Column) -> _Column:
+    """A column of a formula's elements is read from the formula, with no look at each."""
+    if isinstance(column, Elements) or Element not in set(map(type, column)):
+        return column
+    _alike(id(node.formula) if type(node) is Element else None for node in column)
+    return Elements(column[0].formula, np.array([node.place for node in column]))
 
 
 def _read_column(column: Sequence[Any], rows: list[Row]) -> tuple[str, Iterable[Sequence[Any]]]:
     """The operation of some nodes, and a column for each of its operands."""
-    kinds = set(map(type, column))
-    operations = set(map(_OPERATIONS.get, kinds))
+    operations = set(map(_OPERATIONS.get, set(map(type, column))))
     operation = operations.pop() if len(operations) == 1 else None
-    if kinds == {numeric_expr.UnaryFunctionExpression}:
-        operation = name if (name := _alike(x.getname() for x in column)) in FUNCTIONS else None
     if operation in (VARIABLE, PARAMETER):
         return operation, ()
     if operation is None:
