@@ -49,9 +49,9 @@ def estimate_error(
     inlets = [problem.inputs[f"{side}.inlet_temperature"] for side in SIDES]
     if plan.one_cell and not problem.has_bent_curves:
         return GridError(0.0, 0.0, 0.0, state, problem, state)
-    near = _spread(state, plan.circuit, finer.plan.circuit)
+    near = spread(state, plan.circuit, finer.plan.circuit)
     if last is not None and last.finer.plan == finer.plan:  # the two grids differ much as they did
-        before = _spread(last.state, plan.circuit, finer.plan.circuit)
+        before = spread(last.state, plan.circuit, finer.plan.circuit)
         near = {
             name: x + near.get(name, 0) - before.get(name, 0)
             for name, x in last.finer_state.items()
@@ -78,7 +78,7 @@ def _transfer_units(state: State) -> float:
     return max(float(np.exp(x).sum()) for x in logs if x is not None)
 
 
-def _spread(state: State, coarse: Circuit, fine: Circuit) -> State:
+def spread(state: State, coarse: Circuit, fine: Circuit) -> State:
     """Give each fine part the values of the coarse part in which it lies."""
     marks, places = [], []
     for own, other in ((coarse.along, fine.along), (coarse.lane, fine.lane)):

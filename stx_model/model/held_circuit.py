@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -45,13 +47,11 @@ def solve_network(
     ``count`` networks are solved at once: the exchange's arrays may have that first axis, and the
     answers always do.
     """
-    from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
     paths = circuit.paths
     first = {"shell_side": 0, "tube_side": paths["shell_side"].node_count}
     size = first["tube_side"] + paths["tube_side"].node_count
-    offsets = size * np.arange(count).reshape(-1, 1, 1, 1)
     entries: list[tuple[Value, Value, Value]] = [(np.arange(size), np.arange(size), 1.0)]
     conductance = exchange.conductance * np.ones(circuit.shape)
     # A segment's row says: outlet - inlet = the heat gained over the capacity rate.
@@ -69,18 +69,46 @@ def solve_network(
             capacity = _secants(*exchange.at_nodes.get(side, (None, None)), into, feeds)
             weights = capacity / np.bincount(into, capacity)[into]
             entries.append((into + first[side], feeds + first[side], -weights))
-    spread = [np.broadcast_arrays(i + offsets, j + offsets, x) for i, j, x in entries]
-    rows, columns, values = (np.concatenate([x[k].ravel() for x in spread]) for k in range(3))
-    matrix = csc_array((values, (rows, columns)), shape=(size * count, size * count))
+    if circuit not in _PATTERNS:
+        _PATTERNS[circuit] = _Pattern(entries, size)
+    matrix = _PATTERNS[circuit].matrix([values for *_, values in entries], count)
     inlets = np.zeros((count, size))
     inlets[:, 0] = shell_inlet
     for side, drift in exchange.drift.items():
         inlets[:, paths[side].downstream + first[side]] = drift
     try:
-        solution = splu(matrix).solve(inlets.ravel()).reshape(count, size)
+        solution = splu(matrix, relax=1, panel_size=1).solve(inlets.ravel()).reshape(count, size)
     except RuntimeError:  # singular, as when an area without end leaves the pinch anywhere
         solution = np.full((count, size), np.nan)
     return dict(zip(SIDES, np.split(solution, [first["tube_side"]], axis=1), strict=True))
+
+
+class _Pattern:
+    """Where the entries of a circuit's network lie in its matrix, which no sweep changes."""
+
+    def __init__(self, entries: list[tuple[Value, Value, Value]], size: int) -> None:
+        cells = [j * size + i + np.zeros(np.shape(x)[-3:], int) for i, j, x in entries]
+        self.size, self.shapes = size, [(1, 1, 1, *x.shape)[-3:] for x in cells]
+        filled, self.slots = np.unique(np.concatenate(cells, axis=None), return_inverse=True)
+        columns, self.rows = np.divmod(filled, size)
+        self.starts = np.searchsorted(columns, np.arange(size))
+
+    def matrix(self, entries: list[Value], count: int) -> Any:
+        """With ``count`` networks along its diagonal."""
+        from scipy.sparse import csc_array
+
+        whole = [np.empty((count, *shape)) for shape in self.shapes]
+        for array, entry in zip(whole, entries, strict=True):
+            array[...] = entry
+        values = np.hstack([array.reshape(count, -1) for array in whole])
+        copies, filled = np.arange(count)[:, None], len(self.rows)
+        data = np.bincount((self.slots + filled * copies).ravel(), values.ravel())
+        rows = (self.rows + self.size * copies).ravel().astype(np.intc)
+        starts = np.append(self.starts + filled * copies, len(data)).astype(np.intc)
+        return csc_array((data, rows, starts), shape=(count * self.size,) * 2)
+
+
+_PATTERNS: WeakKeyDictionary[Circuit, _Pattern] = WeakKeyDictionary()
 
 
 def solve_chain(circuit: Circuit, fall: np.ndarray, rise: np.ndarray) -> dict[str, np.ndarray]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from stx_model.errors import SolveError
-from stx_model.model.grid_error import SWEEP_TOLERANCE, GridError, estimate_error
+from stx_model.model.grid_error import SWEEP_TOLERANCE, GridError, estimate_error, spread
 from stx_model.model.infeasible import explain, refuse_beyond_pinch
 from stx_model.model.prepass import State, sweep
 from stx_model.model.problem import Problem
@@ -75,8 +75,8 @@ def _on_its_grid(problem: Problem, state: State | None = None) -> Start:
     if not problem.automatic_parts:
         return Start(problem, state)
     while (parts := automatic_parts(problem.plan, state, problem.plan.parts)) != problem.plan.parts:
-        problem = problem.with_parts(parts)
-        state = _rated(problem)
+        coarse, problem = problem.plan.circuit, problem.with_parts(parts)
+        state = _rated(problem, spread(state, coarse, problem.plan.circuit))
     while (error := estimate_error(problem, state)) and needs_finer(problem.plan, error):
         problem, state = error.finer, error.finer_state
     return Start(problem, state, grid_error=error)
@@ -92,8 +92,8 @@ def _best_trial(found: Found) -> Trial | None:
     return nearest if other_circuit or abs(nearest.excess) < _NEAR_MISS else None
 
 
-def _rated(problem: Problem) -> State:
-    swept = sweep(problem, tolerance=SWEEP_TOLERANCE)
+def _rated(problem: Problem, near: State | None = None) -> State:
+    swept = sweep(problem, near, SWEEP_TOLERANCE)
     if not swept.finite:
         raise SolveError(
             "The correlations have no value at these conditions. Check the fluids' properties "

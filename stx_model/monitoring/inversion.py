@@ -7,7 +7,8 @@ gives it. At high effectiveness the duty flattens as the fouling falls, so each 
 
 import math
 import uuid
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -39,6 +40,8 @@ _LAST_STEP = 2e-3
 _MOST_NEGATIVE = 0.9
 """Of the least local resistance of the clean exchanger. At 1, that cell's U is infinite."""
 _MOST_STEPS = 40
+_ROWS_KEPT, _CELLS_KEPT = 24, 5000
+"""A row starts from the most like of the last few. Each is kept with its factors, 4 kB a cell."""
 _TRACE = 1e-6
 """Of a fouling that is listed by shell: enough to keep its shares, and too little to count."""
 
@@ -96,9 +99,10 @@ class Inversion:
         shares = unit.in_shells(np.arange(problem.plan.shells)).fouling
         self._peak = float(np.max(shares) / unit.fouling) if unit.fouling else 1.0
         self._response = Response(problem, [*usual, EXTRA_FOULING])
-        self._clean: Solution | None = None
-        self._fouled: Solution | None = None
         start = self._response.start
+        kept = max(1, min(_ROWS_KEPT, _CELLS_KEPT // math.prod(start.problem.plan.shape)))
+        self._clean: deque[Solution] = deque(maxlen=kept)
+        self._fouled: deque[Solution] = deque(maxlen=kept)
         error = start.grid_error or estimate_error(start.problem, start.state)
         error = error and replace(error, pressure_drop=0.0)  # which no estimate rests on
         self._grid_warnings = list(grid_warnings(start.problem.plan, error))
@@ -125,10 +129,14 @@ class Inversion:
         return np.array(duties)
 
     def _estimate(self, row: Reconciled) -> Inverted:
-        clean = self._clean = self._verified(self._solve(row, 0.0, self._clean))
+        inputs = self._inputs_of(row)
+        clean = self._verified(self._solve(row, 0.0, _nearest(self._clean, inputs)))
+        self._clean.append(clean)
         floor = -_MOST_NEGATIVE / clean.overall_coefficients.max() / self._peak
-        last = self._fouled or clean
-        start = self._solve(row, max(_fouling(last), floor / 2), last)
+        last = _nearest(self._fouled, inputs) or clean
+        start = self._response.near_duty(inputs, row.duty, last)
+        if start is None or _fouling(start) < floor / 2:
+            start = self._solve(row, max(_fouling(last), floor / 2), last)
         fouling, found = self._find(row, start, floor, 0.0)
         spread = self._spread(row, found)
         if fouling is None:
@@ -137,7 +145,8 @@ class Inversion:
                 raise Flagged("impossible", reason)
             reason = "The duty is at the limit that the inlets allow, which hides the fouling."
             raise Flagged("indeterminate", reason)
-        found = self._fouled = self._verified(found)
+        found = self._verified(found)
+        self._fouled.append(found)
         try:
             refuse_beyond_model(self._case, found.problem, found.state)
         except CaseError as error:
@@ -170,8 +179,10 @@ class Inversion:
         return Inverted(figures, warnings)
 
     def _solve(self, row: Reconciled, fouling: float, near: Solution | None) -> Solution:
-        inputs = {key: row.values[name] for name, key in self._inputs.items()}
-        return self._response.solve(inputs | {EXTRA_FOULING: fouling}, near)
+        return self._response.solve(self._inputs_of(row) | {EXTRA_FOULING: fouling}, near)
+
+    def _inputs_of(self, row: Reconciled) -> dict[str, float]:
+        return {key: row.values[name] for name, key in self._inputs.items()}
 
     def _verified(self, solution: Solution) -> Solution:
         """One more step may be needed to close the energy balance as tightly as a rating does."""
@@ -219,6 +230,13 @@ class Inversion:
                     raise
                 return None, at  # far enough below zero, the equations lose their meaning
         raise SolveError("The search for the fouling did not settle.")
+
+
+def _nearest(solutions: Iterable[Solution], inputs: Mapping[str, float]) -> Solution | None:
+    def distance(solution: Solution) -> float:
+        return sum((x / solution.problem.inputs[name] - 1) ** 2 for name, x in inputs.items())
+
+    return min(solutions, key=distance, default=None)
 
 
 def _fouling(solution: Solution) -> float:

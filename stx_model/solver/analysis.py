@@ -35,7 +35,7 @@ def sensitivities(block: Any, outputs: Sequence[Any], inputs: Sequence[Any]) -> 
 
     The result has a row for each output and a column for each input.
     """
-    from stx_model.solver.newton import Factors
+    from stx_model.solver.linearised import Linearised
     from stx_model.solver.problem import Problem
     from stx_model.solver.scaling import Scaler
 
@@ -44,7 +44,6 @@ def sensitivities(block: Any, outputs: Sequence[Any], inputs: Sequence[Any]) -> 
         _check_request(problem, outputs, inputs)
         point = problem.at(problem.given)
         sizes = Scaler(problem).at(point)
-    equations, layout = problem.equations, problem.layout
     if not (problem.violations(point) <= _SOLVED_WITHIN * sizes.rows).all():
         raise SolveError(f"'{block.name}' is not at a solution. Solve it first.")
     slopes = np.array([[float(y is x) for x in inputs] for y in outputs])
@@ -52,16 +51,13 @@ def sensitivities(block: Any, outputs: Sequence[Any], inputs: Sequence[Any]) -> 
     free = [number for number, output in enumerate(outputs) if not output.fixed]
     if not free:
         return slopes
-    columns = layout.column_of[[equations.place[id(outputs[number])] for number in free]]
-    try:
-        factors = Factors(problem, point, sizes)
-    except RuntimeError:
-        raise SolveError(f"The Jacobian of '{block.name}' is singular at this point.") from None
-    tangents = factors.tangents([equations.place.get(id(variable), -1) for variable in inputs])
-    for variable, tangent in zip(inputs, tangents, strict=True):
-        if id(variable) in equations.zeros or not np.isfinite(tangent).all():
+    linearised, equations = Linearised(problem, point, sizes), problem.equations
+    pushes = [linearised.moving(variable, 1.0) for variable in inputs]
+    for variable, push in zip(inputs, pushes, strict=True):
+        if id(variable) in equations.zeros or not np.isfinite(push[problem.layout.live]).all():
             raise SolveError(f"The equations have no finite slope in '{variable.name}' here.")
-    slopes[free] = tangents[:, columns].T
+    places = [equations.place[id(outputs[number])] for number in free]
+    slopes[free] = linearised.responses(pushes)[places]
     return slopes
 
 

@@ -68,6 +68,17 @@ class Equations:
         self.calls.fill(pool, order=1)
         return self._batch(pool)
 
+    def values(self, pool: np.ndarray) -> np.ndarray:
+        """Every row's value alone, at a third of the cost."""
+        self.calls.fill(pool, order=1)
+        batch, order = self._values
+        return batch(pool)[order]
+
+    @cached_property
+    def _values(self) -> tuple[Batch, np.ndarray]:
+        batch = Batch([(g.kernel.value, g.inputs) for g in self.groups])
+        return batch, np.argsort(join([g.rows for g in self.groups]))
+
     def _zero_slots(self, row: Row) -> tuple[int, ...]:
         leaves = row.variables + row.parameters
         return tuple(slot for slot, leaf in enumerate(leaves) if id(leaf) in self.zeros)
@@ -144,6 +155,8 @@ class Layout:
         self.gradient_at = equations.slope_at[entries]
         self.equation_count = int(equations.is_equation[self.live].sum())
         self.is_square = self.equation_count == len(self.live) == len(self.free)
+        self.factors: Any = None
+        """The latest ``newton.Factors``."""
 
     def matrix(self, slopes: np.ndarray) -> csc_array:
         """The Jacobian with the given entries."""
@@ -156,11 +169,18 @@ class Layout:
         pattern = self.matrix(np.ones(len(self.jacobian_at)))
         return self.is_square and structural_rank(pattern.T) == len(self.free)
 
+    def sparsest(self, slopes: np.ndarray) -> tuple[np.ndarray, csc_array]:
+        """An order of the columns that keeps the LU factors sparse, and the Jacobian in it."""
+        order, m = self._reordered
+        return order, csc_array((slopes[m.data], m.indices, m.indptr), shape=m.shape)
+
     @cached_property
-    def column_order(self) -> np.ndarray:
-        """An order that keeps the LU factors sparse, found once from the pattern alone."""
-        entries = np.random.default_rng(0).uniform(1, 2, len(self.jacobian_at))  # not singular
-        return np.argsort(splu(self.matrix(entries), relax=1, panel_size=1).perm_c)
+    def _reordered(self) -> tuple[np.ndarray, csc_array]:
+        """Found once, from the pattern alone. The matrix holds the place of each entry."""
+        count = len(self.jacobian_at)
+        entries = np.random.default_rng(0).uniform(1, 2, count)  # not singular
+        order = np.argsort(splu(self.matrix(entries), relax=1, panel_size=1).perm_c)
+        return order, self.matrix(np.arange(count))[:, order]
 
     @cached_property
     def hessian(self) -> "Hessian":

@@ -45,7 +45,9 @@ class Formula:
         self.operation = operation
         self.operands = list(map(_held, operands))
         shapes = {x.shape for x in operands if isinstance(x, Formula | np.ndarray)}
-        self.shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        self.shape: tuple[int, ...] = (
+            shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        )
 
     __add__, __radd__ = _both_ways("add")
     __sub__, __rsub__ = _both_ways("subtract")

@@ -96,6 +96,11 @@ class Kernel:
         self._curvatures: dict[tuple[int, ...], tuple[Any, np.ndarray, np.ndarray]] = {}
 
     @cached_property
+    def value(self) -> Any:
+        """Inputs -> the value."""
+        return casadi.Function("value", [self._inputs], [casadi.densify(self._value)])
+
+    @cached_property
     def value_and_gradient(self) -> Any:
         """Inputs -> the value, then its slope in each variable, fixed or not.
 

@@ -23,8 +23,8 @@ class Linearised:
     the change that each makes in every variable, at its ``places``.
     """
 
-    def __init__(self, problem: Any, outcome: Any) -> None:
-        self._problem, self._x, self._sizes = problem, outcome.point.x, outcome.sizes
+    def __init__(self, problem: Any, point: Any, sizes: Any) -> None:
+        self._problem, self._point, self._sizes = problem, point, sizes
         self._equations = problem.equations
         self._known = _LOOKED_UP.setdefault(self._equations, {})
         self.row_count = len(self._equations.rows)
@@ -60,7 +60,7 @@ class Linearised:
             entries = equations.slope_variable == self.places([fixed])[0]
             self._known[key] = equations.slope_row[entries], equations.slope_at[entries]
         rows, at = self._known[key]
-        return np.bincount(rows, change * self._evaluated[at], self.row_count)
+        return np.bincount(rows, change * self._point.output[at], self.row_count)
 
     def setting(self, fixed: Any, value: float) -> np.ndarray:
         """The push of a new value for a fixed variable: exact in the equations that hold it."""
@@ -79,7 +79,7 @@ class Linearised:
         layout, found = self._problem.layout, np.zeros(self.row_count)
         spread = np.zeros(len(self._equations.variables) + 1)
         spread[places] = weights
-        found[layout.live] = self._factors.adjoint(spread[layout.free])
+        found[layout.live] = self.factors.adjoint(spread[layout.free])
         if not np.isfinite(found).all():
             raise SolveError("The equations have no finite slope at this solution.")
         return found
@@ -90,7 +90,7 @@ class Linearised:
         live = np.reshape(pushes, (len(pushes), self.row_count))[:, layout.live]
         changes = np.zeros((len(pushes), len(self._equations.variables) + 1))
         for number in np.flatnonzero(live.any(axis=1)).tolist():
-            changes[number, layout.free] = self._factors.correction(live[number])
+            changes[number, layout.free] = self.factors.correction(live[number])
         if not np.isfinite(changes).all():
             raise SolveError("The equations have no finite slope at this solution.")
         return changes.T
@@ -99,25 +99,17 @@ class Linearised:
         """How far each equation moves with new values at some places."""
         if not (held := {place: value for place, value in values.items() if place >= 0}):
             return np.zeros(self.row_count)
-        at, before, pool = self._equations.value_at, self._evaluated, self._problem.pool.copy()
-        pool[self._problem.layout.free], pool[list(held)] = self._x, list(held.values())
+        equations, pool = self._equations, self._problem.pool.copy()
+        pool[self._problem.layout.free], pool[list(held)] = self._point.x, list(held.values())
         with np.errstate(all="ignore"):
-            return self._equations.evaluate(pool)[at] - before[at]
+            return equations.values(pool) - self._point.output[equations.value_at]
 
     @cached_property
-    def _evaluated(self) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            return self._problem.evaluate(self._x).copy()
-
-    @cached_property
-    def _factors(self) -> Any:
+    def factors(self) -> Any:
         from stx_model.solver.newton import Factors
-        from stx_model.solver.problem import Point
 
-        layout, output = self._problem.layout, self._evaluated
-        point = Point(self._x, output[layout.value_at], output[layout.jacobian_at], 0.0, self._x)
         try:
-            return Factors(self._problem, point, self._sizes)
+            return Factors(self._problem.layout, self._point, self._sizes)
         except RuntimeError:
             raise SolveError("The Jacobian is singular at this solution.") from None
 
@@ -129,4 +121,4 @@ class KeepingSolver(IpoptSolver):
 
     def _ended(self, problem: Any, outcome: Any) -> None:
         if outcome.point is not None:
-            self.linearised = Linearised(problem, outcome)
+            self.linearised = Linearised(problem, outcome.point, outcome.sizes)

@@ -20,6 +20,8 @@ class Point(NamedTuple):
     slopes: np.ndarray
     objective: float
     gradient: np.ndarray
+    output: np.ndarray
+    """As ``Equations.evaluate`` gives it: every row, and the slopes in fixed variables too."""
 
     def is_finite(self) -> bool:
         """Whether everything could be evaluated."""
@@ -90,19 +92,21 @@ class Problem:
             leaves = self.pool[: len(self.equations.leaves)]
             self.pool = np.concatenate([leaves, self.equations.constants])
 
-    def evaluate(self, x: np.ndarray) -> np.ndarray:
-        """Every row's value and slopes at ``x``, laid out as ``Equations`` says."""
+    def residuals(self, x: np.ndarray) -> np.ndarray:
+        """The values of the live rows."""
         self.pool[self.layout.free] = x
-        return self.equations.evaluate(self.pool)
+        return self.equations.values(self.pool)[self.layout.live]
 
     def at(self, x: np.ndarray) -> Point:
         """The live rows and the objective, turned to be minimised, at ``x``."""
-        layout, output = self.layout, self.evaluate(x)
+        self.pool[self.layout.free] = x
+        layout, output = self.layout, self.equations.evaluate(self.pool).copy()
         objective, gradient = 0.0, np.zeros(len(x))
         if self.objective is not None:
             objective = self.sense * float(output[self.equations.value_at[-1]])
             gradient[layout.gradient_columns] = self.sense * output[layout.gradient_at]
-        return Point(x, output[layout.value_at], output[layout.jacobian_at], objective, gradient)
+        values, slopes = output[layout.value_at], output[layout.jacobian_at]
+        return Point(x, values, slopes, objective, gradient, output)
 
     def curvature(self, x: np.ndarray, multipliers: np.ndarray, weight: float) -> np.ndarray:
         """The Hessian of the Lagrangian, in the order of ``layout.hessian``."""
@@ -122,7 +126,7 @@ class Problem:
         equations, idle = self.equations, self.layout.idle
         if not len(idle):
             return np.empty(0)
-        output = self.evaluate(self.start.x)
+        output = self.start.output
         terms = abs(output[equations.slope_at] * self.pool[equations.slope_variable])
         sizes = np.ones(len(equations.rows))
         np.maximum.at(sizes, equations.slope_row, np.where(np.isfinite(terms), terms, 0.0))

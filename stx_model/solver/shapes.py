@@ -183,8 +183,8 @@ def _gathered(column: _Column) -> _Column:
     """A column of a formula's elements is read from the formula, with no look at each."""
     if isinstance(column, Elements) or Element not in set(map(type, column)):
         return column
-    _alike(id(node.formula) if type(node) is Element else None for node in column)
-    return Elements(column[0].formula, np.array([node.place for node in column]))
+    formula: Any = _alike(node.formula if type(node) is Element else None for node in column)
+    return Elements(formula, np.array(list(map(attrgetter("place"), column))))
 
 
 def _read_column(column: Sequence[Any], rows: list[Row]) -> tuple[str, Iterable[Sequence[Any]]]:

@@ -135,7 +135,7 @@ def _undefined(problem: Problem, point: Point) -> str:
         culprits.append(problem.objective)
     if not culprits:
         return ""
-    problem.evaluate(point.x)
+    problem.at(point.x)
     cause = problem.equations.calls.failures.get(id(culprits[0]), "")
     name = culprits[0].name
     return f"'{name}' or its slope is undefined at the start: give better values. {cause}"

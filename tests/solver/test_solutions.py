@@ -240,3 +240,17 @@ def test_deep_shared_and_long_expressions():
     model.cost = pyo.Objective(expr=sum((x[i] - i) ** 2 for i in x))
     solved(model)
     assert values(model) == approx([i - 998.5 for i in x])
+
+
+@pytest.mark.parametrize("square", [1.1, 3.0, 400.0, 1e-4])
+def test_a_re_solve_from_the_last_factors_keeps_to_its_root(square):
+    model = pyo.ConcreteModel()
+    model.x, model.square = pyo.Var(initialize=-2.0), pyo.Var(initialize=1.0)
+    model.equation = pyo.Constraint(expr=model.x**2 == model.square)
+    for number in (1.0, 1.001, square):
+        model.square.fix(number)
+        solved(model)
+        assert model.x.value == approx(-(number**0.5))
+    model.x.value = 2.0
+    solved(model)
+    assert model.x.value == approx(square**0.5)
