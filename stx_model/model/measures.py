@@ -24,24 +24,31 @@ def node_temperatures(plan: Plan, state: State, side: str) -> np.ndarray:
 
 
 def measure(
-    plan: Plan, state: State, shell: int | None = None, unit: Unit | None = None
+    plan: Plan,
+    state: State,
+    shell: int | None = None,
+    unit: Unit | None = None,
+    *,
+    by_shell: bool = False,
 ) -> dict[str, Value]:
     """Totals and area means by their dotted names: of the train, or of one shell block from 0.
 
-    What is not worked out for a side, such as a condensing stream's velocity, is None.
+    ``by_shell`` gives every block's at once, as an array wherever they can differ. What is not
+    worked out for a side, such as a condensing stream's velocity, is None.
     """
     chosen = slice(None) if shell is None else slice(shell, shell + 1)
+    axes, blocks = ((1, 2), plan.shape[0]) if by_shell else (None, 1)
 
     def total(values: Value) -> Value:
-        return None if values is None else as_grid(values)[chosen].sum()
+        return None if values is None else as_grid(values)[chosen].sum(axes)
 
     def mean(values: Value) -> Value:
-        return None if values is None else total(values) / as_grid(values)[chosen].size
+        return None if values is None else total(values) / (as_grid(values)[chosen].size // blocks)
 
     overall = exp(state["cell.log_overall_coefficient"])
     unit = (unit or Unit(plan, state)).in_shells(plan.shell_numbers)
     measures = {
-        "area": state["train.area"] / (1 if shell is None else plan.shape[0]),
+        "area": state["train.area"] / (blocks if shell is None else plan.shape[0]),
         "overall_coefficient": mean(overall),
         "clean_coefficient": mean(1 / (1 / overall - unit.fouling)),
     }
@@ -52,8 +59,8 @@ def measure(
         drops = state.get(f"shell.{side.removesuffix('_side')}_pressure_drop")
         measures |= {
             f"{side}.flow": state.get(f"{side}.flow"),
-            f"{side}.inlet_temperature": nodes[first.min()],
-            f"{side}.outlet_temperature": nodes[last.max()],
+            f"{side}.inlet_temperature": nodes[first.min(axes)],
+            f"{side}.outlet_temperature": nodes[last.max(axes)],
             f"{side}.pressure_drop": total(drops),
             f"{side}.fouling": mean(fouling) if isinstance(fouling, np.ndarray) else fouling,
         }

@@ -11,11 +11,9 @@ from stx_model.model.circuit import Circuit, make_circuit
 Row = dict[str, Any]
 
 
-def rows(circuit: Circuit, columns: Mapping[str, Any]) -> list[Row]:
-    """A row for each cell, from values that broadcast to the circuit's shape."""
-    lists = [
-        np.broadcast_to(np.asarray(x), circuit.shape).ravel().tolist() for x in columns.values()
-    ]
+def rows(shape: tuple[int, ...], columns: Mapping[str, Any]) -> list[Row]:
+    """A row for each element of a shape, from values that broadcast to it."""
+    lists = [np.full(shape, x).ravel().tolist() for x in columns.values()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
@@ -53,8 +51,10 @@ def placed(cells: list[Row], exchanger: Mapping[str, Any]) -> list[Row]:
     co_current = parallel and (shells == 1 or exchanger["type"] == "double-pipe")
     routes = SHELL_TYPES["E"].routes
     circuit = make_circuit(routes, passes, parts, shells, parallel=parallel, co_current=co_current)
-    filled = [a | b for a, b in zip(rows(circuit, in_the_shell(circuit)), cells, strict=True)]
+    places = rows(circuit.shape, in_the_shell(circuit))
+    filled = [place | cell for place, cell in zip(places, cells, strict=True)]
     for side in circuit.paths:
-        for cell, place in zip(filled, rows(circuit, on_the_path(circuit, side)), strict=True):
+        places = rows(circuit.shape, on_the_path(circuit, side))
+        for cell, place in zip(filled, places, strict=True):
             cell[side] = place | cell[side]
     return filled

@@ -1,8 +1,9 @@
 """Turns a solved state into the figures of the train, its shells and its cells."""
 
 import math
+from bisect import bisect
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,11 @@ from stx_model.model.plan import Plan
 from stx_model.model.prepass import State
 from stx_model.model.problem import Problem
 from stx_model.rating.cell_places import in_the_shell, on_the_path, rows
-from stx_model.rating.gases import gas_flow
+from stx_model.rating.gases import gas_flow, highest_mach
 from stx_model.rating.leak_bound import duty_lost
 
 Figures = dict[str, Any]
+_REGIMES = ("laminar", "transitional", "turbulent")
 
 
 def regime_limits(plan: Plan, side: str) -> tuple[float, float]:
@@ -30,40 +32,63 @@ def regime_limits(plan: Plan, side: str) -> tuple[float, float]:
 
 
 class Survey:
-    """The figures of one solution, as the dictionaries that a ``Result`` is made from."""
+    """The figures of one solution, as the dictionaries that a ``Result`` is made from.
+
+    Each is worked out when it is first asked for, and then shared: do not change one in place.
+    """
 
     def __init__(self, problem: Problem, state: State) -> None:
         self.problem, self.plan, self.state = problem, problem.plan, state
-        self.unit = Unit(self.plan, problem.inputs)
         self.walls = (wall_temperatures(state, SIDES[0]), wall_temperatures(state, SIDES[1]))
-        if self.plan.construction.tube_material:  # the result states the metal's mean figure
-            mean = np.mean(self.unit.wall_conductivity(self.walls))
-            self.unit = Unit(self.plan, {**problem.inputs, "exchanger.wall_conductivity": mean})
+        self.nodes = {side: node_temperatures(self.plan, state, side) for side in SIDES}
         shell_inlet, tube_inlet = (state[f"{side}.inlet_temperature"] for side in SIDES)
         self.direction = 1.0 if shell_inlet >= tube_inlet else -1.0
-        self.factors = self._bell_delaware_factors()
-        shell = self.unit.streams.get("shell_side")
-        self.fractions = shell.passage.stream_fractions(state) if shell else {}
-        """Each stream's share in each part, if the method divides the flow."""
 
+    @cached_property
+    def unit(self) -> Unit:
+        return Unit(self.plan, self.problem.inputs)
+
+    @cached_property
+    def stated_geometry(self) -> dict[str, Any]:
+        """With a named metal's conductivity, as its mean over the cells."""
+        if not self.plan.construction.tube_material:
+            return self.unit.geometry
+        mean = np.mean(self.unit.wall_conductivity(self.walls))
+        return self.unit.geometry | {"wall_conductivity": mean}
+
+    @cached_property
+    def factors(self) -> dict[str, np.ndarray]:
+        """Bell-Delaware's in each part, if that is the method."""
+        if (stream := self.unit.streams.get("shell_side")) is None:
+            return {}
+        reynolds = local(self.state, "shell_side", "reynolds")
+        factors = stream.passage.factors(reynolds)
+        return {name: np.full(reynolds.shape, x) for name, x in factors.items()}
+
+    @cached_property
+    def fractions(self) -> dict[str, np.ndarray]:
+        """Each stream's share in each part, if the method divides the flow."""
+        stream = self.unit.streams.get("shell_side")
+        return stream.passage.stream_fractions(self.state) if stream else {}
+
+    @cached_property
     def train(self) -> Figures:
-        figures = self._block(None)
-        figures["duty"] = abs(figures["duty"])
-        figures["leak_duty_bound"] = self.leak_duty_bound
+        [figures] = self._blocks(by_shell=False)
+        figures |= {"duty": abs(figures["duty"]), "leak_duty_bound": self.leak_duty_bound}
         return figures | self._hand_figures(figures, self.plan.shells)
 
+    @cached_property
     def shells(self) -> list[Figures]:
+        shells = self._blocks(by_shell=True)
         if self.plan.shells_per_block > 1:
-            shells = self._shares_of_the_train()
-        else:
-            shells = [self._block(index) for index in range(self.plan.shells)]
+            shells = self._shares_of_the_train(*shells)
         return [shell | self._hand_figures(shell, 1) for shell in shells]
 
     def cells(self) -> list[Figures]:
         plan, state = self.plan, self.state
         circuit = plan.circuit
         cells = rows(
-            circuit,
+            circuit.shape,
             {
                 **in_the_shell(circuit),
                 "area": state["train.area"] / math.prod(plan.shape),
@@ -72,7 +97,7 @@ class Survey:
             },
         )
         for side, level in zip(SIDES, ("part", "cell"), strict=True):
-            nodes, path = node_temperatures(plan, state, side), circuit.paths[side]
+            nodes, path = self.nodes[side], circuit.paths[side]
             columns = {
                 **on_the_path(circuit, side),
                 "inlet_temperature": nodes[path.upstream],
@@ -82,7 +107,7 @@ class Survey:
             }
             for quantity in ("film_coefficient", "reynolds", "prandtl", "velocity"):
                 columns[quantity] = local(state, side, quantity)
-            for cell, row in zip(cells, rows(circuit, columns), strict=True):
+            for cell, row in zip(cells, rows(circuit.shape, columns), strict=True):
                 cell[side] = row
         return cells
 
@@ -93,7 +118,7 @@ class Survey:
         state, ratio = self.state, self.unit.surface_ratio
         shell_film, tube_film = (local(state, side, "film_coefficient") for side in SIDES)
         overall = np.exp(state["cell.log_overall_coefficient"])
-        unit = Unit(self.plan, self.problem.inputs).in_shells(self.plan.shell_numbers)
+        unit = self.unit.in_shells(self.plan.shell_numbers)
         resistances = {
             "shell_film": np.reciprocal(shell_film),
             "shell_fouling": unit.side_fouling["shell_side"],
@@ -103,17 +128,25 @@ class Survey:
         }
         return {name: float((part * overall).mean()) for name, part in resistances.items()}
 
-    def momenta(self, side: str) -> dict[str, float]:
-        """``Stream.momenta``, each the largest of the shells in series."""
+    @cached_property
+    def mach(self) -> dict[str, tuple[float, str] | None]:
+        """By side, a gas's or a vapour's highest Mach number, and where it is."""
+        return {side: highest_mach(self.problem, self.state, side) for side in SIDES}
+
+    @cached_property
+    def momenta(self) -> dict[str, dict[str, float]]:
+        """By side, ``Stream.momenta``, each the largest of the shells in series."""
+        return {side: self._momenta(side) for side in SIDES}
+
+    def _momenta(self, side: str) -> dict[str, float]:
         stream = self.unit.streams.get(side)
         if stream is None or not stream.nozzles:
             return {}
         if gas := gas_flow(self.problem, self.state, side):
             densities = gas.nozzle_densities
         else:
-            nodes, fluid = node_temperatures(self.plan, self.state, side), self.problem.fluids[side]
             ends = self.plan.circuit.paths[side].shell_ends
-            densities = [fluid.density(nodes[end]) for end in ends]
+            densities = [self.problem.fluids[side].density(self.nodes[side][end]) for end in ends]
         return {place: float(np.max(x)) for place, x in stream.momenta(*densities).items()}
 
     @cached_property
@@ -121,58 +154,54 @@ class Survey:
         """The share of the duty that is lost if the leak along each shell takes no heat at all."""
         if not self.fractions:
             return None
-        shells = []
-        for shell in self.shells():
-            a, b = self.transfer_units(shell)
-            shells.append((a, b, shell["stream_fractions"]["shell_leak"]))
+        shells = [
+            (*self.transfer_units(shell), shell["stream_fractions"]["shell_leak"])
+            for shell in self.shells
+        ]
         return duty_lost(self.plan.arrangement, shells)
 
-    def _bell_delaware_factors(self) -> dict[str, np.ndarray]:
-        stream = self.unit.streams.get("shell_side")
-        if stream is None:
-            return {}
-        reynolds = local(self.state, "shell_side", "reynolds")
-        factors = stream.passage.factors(reynolds)
-        return {name: np.broadcast_to(x, np.shape(reynolds)) for name, x in factors.items()}
-
-    def _block(self, index: int | None) -> Figures:
-        chosen = slice(None) if index is None else index
-        figures: Figures = {side: {"regime": self._regime(side, chosen)} for side in SIDES}
-        for name, value in measure(self.plan, self.state, index, self.unit).items():
+    def _blocks(self, *, by_shell: bool) -> list[Figures]:
+        """The totals and means of each shell block, or of the train as one."""
+        count = self.plan.shape[0] if by_shell else 1
+        columns: dict[str, dict[str, Any]] = {
+            "": {"duty": self.direction * self.state["shell.heat"].reshape(count, -1).sum(1)},
+            **{side: {"regime": self._regimes(side, count)} for side in SIDES},
+        }
+        measures = measure(self.plan, self.state, unit=self.unit, by_shell=by_shell)
+        for name, values in measures.items():
             side, _, key = name.rpartition(".")
-            (figures[side] if side else figures)[key] = None if value is None else float(value)
-        figures["duty"] = self.direction * float(self.state["shell.heat"][chosen].sum())
-        means = {name: float(values[chosen].mean()) for name, values in self.factors.items()}
-        figures["bell_delaware"] = means or None
-        shares = {name: float(values[chosen].mean()) for name, values in self.fractions.items()}
-        figures["stream_fractions"] = shares or None
-        return figures
+            columns[side][key] = values
+        for key, parts in (("bell_delaware", self.factors), ("stream_fractions", self.fractions)):
+            columns[key] = {k: x.reshape(count, -1).mean(1) for k, x in parts.items()}
+        blocks = rows((count,), columns.pop(""))
+        for key, table in columns.items():
+            for block, row in zip_longest(blocks, rows((count,), table)):
+                block[key] = row  # None, of an empty table
+        return blocks
 
-    def _regime(self, side: str, chosen: int | slice) -> str | None:
+    def _regimes(self, side: str, count: int) -> list[str] | None:
         if (reynolds := local(self.state, side, "reynolds")) is None:
             return None
-        laminar, turbulent = regime_limits(self.plan, side)
-        names = [
-            "laminar" if x < laminar else "transitional" if x < turbulent else "turbulent"
-            for x in (reynolds[chosen].min(), reynolds[chosen].max())
-        ]
-        return " to ".join(dict.fromkeys(names))
+        limits, blocks = regime_limits(self.plan, side), reynolds.reshape(count, -1).tolist()
+        spans = ([_REGIMES[bisect(limits, end(x))] for end in (min, max)] for x in blocks)
+        return [" to ".join(dict.fromkeys(span)) for span in spans]
 
-    def transfer_units(self, figures: Figures) -> list[float]:
+    def transfer_units(self, figures: Figures) -> tuple[float, float]:
         """``UA / C`` of each stream, with the mean heat capacity between its terminals."""
-        units = []
-        for side in SIDES:
+
+        def of(side: str) -> float:
             stream, fluid = figures[side], self.problem.fluids.get(side)
             inlet, outlet = stream["inlet_temperature"], stream["outlet_temperature"]
             if fluid is None:
-                units.append(0.0)
-                continue
-            capacity = fluid.heat_capacity(inlet)
+                return 0.0
             if abs(outlet - inlet) > 1e-3:
                 capacity = (fluid.enthalpy(outlet) - fluid.enthalpy(inlet)) / (outlet - inlet)
+            else:
+                capacity = fluid.heat_capacity(inlet)
             ua = figures["overall_coefficient"] * figures["area"]
-            units.append(float(ua / (stream["flow"] * capacity)))
-        return units
+            return float(ua / (stream["flow"] * capacity))
+
+        return of("shell_side"), of("tube_side")
 
     def _hand_figures(self, figures: Figures, shells: int) -> Figures:
         """LMTD, F, effectiveness and NTU, as one would work them out from the terminals."""
@@ -203,9 +232,9 @@ class Survey:
             "ntu": max(units),
         }
 
-    def _shares_of_the_train(self) -> list[Figures]:
+    def _shares_of_the_train(self, train: Figures) -> list[Figures]:
         """The mean model's shells: with one U and one heat capacity, duties fall geometrically."""
-        plan, train = self.plan, self._block(None)
+        plan = self.plan
         arrangement = "counter" if plan.isothermal else plan.arrangement
         a, b = self.transfer_units(train)
         narrowing = arrangements.log_narrowing(arrangement, a, b, plan.shells, plan.co_current)

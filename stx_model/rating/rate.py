@@ -3,36 +3,22 @@
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
 from stx_model.case import Case
 from stx_model.case.network import Network, refuse_network
-from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.errors import CaseError, numerical_errors
 from stx_model.fluids import Fluid
 from stx_model.model.blocks import build_train
-from stx_model.model.grid_error import estimate_error
 from stx_model.model.problem import pose
 from stx_model.model.start import Start, find_start
-from stx_model.rating.mechanical.metal import tube_metal
-from stx_model.rating.mechanical.screens import screen_shells
-from stx_model.rating.performance import Figures, Survey
+from stx_model.rating.make_result import make_result
 from stx_model.rating.requirement import check_requirements
-from stx_model.rating.result import Check, Notice, Result, SolverRun
+from stx_model.rating.result import VERSION as VERSION
+from stx_model.rating.result import Result
 from stx_model.rating.simulation import Simulation
-from stx_model.rating.stated_inputs import describe_exchanger, describe_method, list_estimates
-from stx_model.rating.streams import stream_figures
 from stx_model.rating.uncertainty.bands import with_band
 from stx_model.rating.verification import refuse_beyond_model
-from stx_model.rating.warnings.doubtful_inputs import input_warnings
-from stx_model.rating.warnings.flow_path import assumptions, flow_path_warnings
-from stx_model.rating.warnings.fluids import fluid_warnings
-from stx_model.rating.warnings.grid import grid_warnings
-from stx_model.rating.warnings.practice import practice_warnings
-from stx_model.rating.warnings.validity import validity_warnings
-
-VERSION = version("stx-model")
 
 
 def rate(case: Case) -> Result:
@@ -105,75 +91,3 @@ def require_case(case: object) -> Case:
             "or make one with example(name) or Case(...)."
         )
     return case
-
-
-def make_result(
-    case: Case,
-    solution: Start,
-    iterations: int,
-    seconds: float,
-    check: Check | None = None,
-    unmet: list[Notice] | None = None,
-    *,
-    with_cells: bool = True,
-) -> Result:
-    """The result of a case from a solved state."""
-    survey = Survey(solution.problem, solution.state)
-    figures, shells = survey.train(), survey.shells()
-    for side in SIDES:
-        figures[side] |= stream_figures(case, survey, side, figures[side])
-    error = solution.grid_error or estimate_error(solution.problem, solution.state)
-    exchanger = describe_exchanger(case, survey.unit.geometry)
-    cells = survey.cells()
-    screens = screen_shells(case, survey.unit, survey.problem.fluids, shells, cells)
-    for shell, temperatures in zip(shells, screens.temperatures, strict=False):
-        shell |= temperatures._asdict()
-    figures |= {"shells": shells, "cells": cells if with_cells else []}
-    if check is not None:
-        check = check.model_copy(update={"nozzles_left_out": _without_nozzles(figures)})
-    return Result(
-        **figures,
-        title=case.title,
-        hot_side="shell_side" if survey.direction > 0 else "tube_side",
-        exchanger=exchanger,
-        method=describe_method(case, survey.plan),
-        solved_for={
-            n: max(solution.state[n], INPUTS[n].minimum)
-            for n in (*case.unknowns, *case.from_balance)
-        },
-        assumptions=assumptions(survey.plan),
-        estimates=[*list_estimates(case, survey.plan, exchanger), *screens.estimates],
-        resistances=survey.resistances(),
-        check=check,
-        vibration=screens.vibration,
-        mechanical=screens.mechanical,
-        warnings=[
-            *(unmet or ()),
-            *screens.warnings,
-            *validity_warnings(case, solution, survey, shells),
-            *flow_path_warnings(survey, shells),
-            *grid_warnings(survey.plan, error),
-            *fluid_warnings(case, survey),
-            *input_warnings(case, solution.problem),
-            *practice_warnings(survey, tube_metal(case)),
-        ],
-        solver=SolverRun(
-            iterations=iterations,
-            seconds=seconds,
-            duty_error=error.duty if error else None,
-            pressure_drop_error=error.pressure_drop if error else None,
-        ),
-        version=VERSION,
-        case=case.to_toml(),
-    )
-
-
-def _without_nozzles(figures: Figures) -> list[str]:
-    """The sides whose drop is judged though it leaves their nozzles out."""
-    judged = ("allowed_pressure_drop", "pressure_drop")
-    return [
-        side
-        for side in SIDES
-        if all(figures[side][key] is not None for key in judged)
-        and figures[side]["nozzle_pressure_drop"] is None
-    ]

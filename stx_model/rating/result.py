@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import suppress
 from html import escape
+from importlib.metadata import version
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -14,6 +15,7 @@ from stx_model.rating.screen_results import Mechanical, Vibration
 from stx_model.units.display import UnitSystem, format_value
 
 RESULT_FORMAT = 1
+VERSION = version("stx-model")
 
 
 class Document(Record):

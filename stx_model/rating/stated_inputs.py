@@ -120,15 +120,15 @@ def describe_method(case: Case, plan: Plan) -> dict[str, Any]:
 
 def list_estimates(case: Case, plan: Plan, exchanger: Mapping[str, Any]) -> list[Estimate]:
     """The inputs that were left out and that the answer depends on."""
-    stated = {*case.exchanger.written(), *case.exchanger.given()}
-    stated -= {"tube_passes", "tube_layout"} - set(case.exchanger.written())
+    given = case.exchanger.given().keys() - {"tube_passes", "tube_layout"}  # these have defaults
+    stated = {*case.exchanger.written(), *given}
     values = dict(exchanger)
     for table in ("fins", "insert"):
         values |= {f"{table}.{key}": x for key, x in exchanger.get(table, {}).items()}
     passed_over = stated | _without_effect(case, plan, exchanger)
     estimates = [
         Estimate(key=f"exchanger.{key}", value=values[key], basis=basis)
-        for key, basis in _bases(case, plan, exchanger).items()
+        for key, basis in _bases(case, plan, exchanger, given).items()
         if key in values and key not in passed_over
     ]
     if "tube_side" in plan.hydraulic and plan.return_loss and case.method.return_loss is None:
@@ -144,7 +144,7 @@ def list_estimates(case: Case, plan: Plan, exchanger: Mapping[str, Any]) -> list
     return estimates
 
 
-def _bases(case: Case, plan: Plan, exchanger: Mapping[str, Any]) -> dict[str, str]:
+def _bases(case: Case, plan: Plan, exchanger: Mapping[str, Any], given: set[str]) -> dict[str, str]:
     """Where each estimate comes from in this case."""
     bases, construction = dict(_BASES), plan.construction
     if construction.rear_head:
@@ -157,9 +157,9 @@ def _bases(case: Case, plan: Plan, exchanger: Mapping[str, Any]) -> dict[str, st
         bases["wall_conductivity"] = f"{construction.tube_material} at the wall's mean temperature"
     if construction.u_tubes:
         bases["tube_length"] = "the overall length, less the tubesheet, plus the bend"
-    if all(key in case.exchanger.given() for key in BAFFLE_LAYOUT[1:]):
+    if given.issuperset(BAFFLE_LAYOUT[1:]):
         bases["tubesheet_thickness"] = "what the baffle spacings leave of the overall length"
-    if any(f"exchanger.{key}" in case.unknowns for key in count_depends_on(construction)):
+    if {f"exchanger.{key}" for key in count_depends_on(construction)} & {*case.unknowns}:
         bases["tube_count"] = "continuous formula, since a size is solved for"
     elif "tube_count" in exchanger and not case.exchanger.tube_count:
         sizes = (

@@ -2,20 +2,19 @@
 
 import math
 
-from stx_model.case import Case, Side
+from stx_model.case import Case
 from stx_model.case.saturation import Saturation
 from stx_model.fluids import Fluid
 from stx_model.model.gas_flow import loss_after
-from stx_model.rating.gases import highest_mach
 from stx_model.rating.performance import Figures, Survey, regime_limits
 from stx_model.rating.verification import inlet_pressure
 
 
-def stream_figures(case: Case, survey: Survey, side: str, figures: Figures) -> Figures:
-    """`figures` are those that the stream has in each shell too."""
+def stream_figures(case: Case, survey: Survey, side: str) -> Figures:
+    """Those that the stream has in each shell too, and its own."""
+    figures, mach = survey.train[side], survey.mach[side]
     stream, fluid = getattr(case, side), survey.problem.fluids.get(side)
     pressure, drop = inlet_pressure(case, side, survey.state), figures["pressure_drop"]
-    mach = highest_mach(survey.problem, survey.state, side)
 
     def total(name: str) -> float | None:
         in_shells = survey.state.get(f"shell.{side.removesuffix('_side')}_{name}")
@@ -25,7 +24,7 @@ def stream_figures(case: Case, survey: Survey, side: str, figures: Figures) -> F
     own = {
         "fluid": fluid.name if fluid else "",
         "fluid_source": fluid.source if fluid else "constant temperature",
-        "flow_basis": _flow_basis(stream),
+        "flow_basis": stream.conversion.basis if stream.conversion else None,
         "molar_mass": fluid.molar_mass if fluid and fluid.is_gas else None,
         "film_given": stream.film_coefficient is not None,
         "inlet_pressure": pressure,
@@ -35,7 +34,7 @@ def stream_figures(case: Case, survey: Survey, side: str, figures: Figures) -> F
         "inlet_nozzle_diameter": stream.inlet_nozzle_diameter or stream.nozzle_diameter,
         "outlet_nozzle_diameter": stream.outlet_nozzle_diameter or stream.nozzle_diameter,
         "design_pressure": stream.design_pressure,
-        "momentum_flux": survey.momenta(side),
+        "momentum_flux": survey.momenta[side],
         "nozzle_pressure_drop": total("nozzle_pressure_drop"),
         "acceleration_pressure_drop": total("acceleration_pressure_drop"),
         "mach": mach and mach[0],
@@ -46,7 +45,7 @@ def stream_figures(case: Case, survey: Survey, side: str, figures: Figures) -> F
     }
     if stream.saturation:
         own |= _condensing(stream.saturation, figures["inlet_temperature"])
-    return own
+    return figures | own
 
 
 def _condensing(saturation: Saturation, temperature: float) -> Figures:
@@ -66,10 +65,6 @@ def _at_end(survey: Survey, side: str, temperature: float, drop: float) -> Figur
         loss = loss_after(survey.plan, survey.state, side, drop)
         properties["density"] *= gas.density_ratio(temperature, loss)
     return properties
-
-
-def _flow_basis(stream: Side) -> str | None:
-    return stream.conversion.basis if stream.conversion else None
 
 
 def _properties(fluid: Fluid, temperature: float) -> Figures:

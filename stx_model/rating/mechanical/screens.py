@@ -1,12 +1,11 @@
 """All that a rating says of a shell's soundness. None of it is a code design."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from stx_model.case import Case
 from stx_model.case.quantities import SIDES
-from stx_model.fluids import Fluid
 from stx_model.hardware.baffles import baffle_thickness
 from stx_model.hardware.metals import Metal
 from stx_model.hardware.nozzles import NOZZLE_ENDS
@@ -25,11 +24,10 @@ from stx_model.rating.mechanical.spans import DROP_BEFORE, SpanScreen, why_not_s
 from stx_model.rating.mechanical.tube_wall import has_wall, pressures_held
 from stx_model.rating.mechanical.vibration import ON_THE_LIMIT, screen_vibration
 from stx_model.rating.mechanical.weights import BUNDLE, water_held, weights
+from stx_model.rating.performance import Figures, Survey
 from stx_model.rating.result import Amount, Estimate, Notice
 from stx_model.rating.screen_results import Mechanical, Vibration
 from stx_model.units.constants import ATMOSPHERE
-
-Figures = Mapping[str, Any]
 
 _TRICKLE = 1e-9
 """kg/s, for a vapour of which none condenses."""
@@ -54,24 +52,19 @@ class Screens(NamedTuple):
     warnings: Sequence[Notice] = ()
 
 
-def screen_shells(
-    case: Case,
-    unit: Unit,
-    fluids: Mapping[str, Fluid],
-    shells: Sequence[Figures],
-    cells: Sequence[Figures],
-) -> Screens:
-    """From the figures of a rating's shells and cells. Other kinds of exchanger have none."""
+def screen_shells(case: Case, survey: Survey) -> Screens:
+    """Other kinds of exchanger have none."""
+    unit, fluids = survey.unit, survey.problem.fluids
     if case.exchanger.type != "shell-and-tube":
         return Screens()
     metal, limit = tube_metal(case), case.method.vibration_limit
     if not has_wall(unit.geometry):
         return Screens(_not_screened("the tubes are given no wall", limit))
-    measures = [_dotted(shell) for shell in shells]
+    measures = [_dotted(shell) for shell in survey.shells]
     for before, shell in pairwise(measures):
         drop = before["shell_side.pressure_drop"] or 0.0
         shell[DROP_BEFORE] = before.get(DROP_BEFORE, 0.0) + drop
-    temperatures = _metal_temperatures(unit, measures, cells)
+    temperatures = _metal_temperatures(survey, measures)
     mechanical, warnings = _mechanical(case, unit, metal, measures, temperatures)
     if reason := why_not_screened(fluids, case.shell_side.vapour is not None):
         vibration = _not_screened(reason, limit)
@@ -96,22 +89,19 @@ def _dotted(shell: Figures) -> dict[str, Any]:
     return {**shell, **streams}
 
 
-def _metal_temperatures(
-    unit: Unit, shells: Sequence[Measures], cells: Sequence[Figures]
-) -> list[MetalTemperatures]:
+def _metal_temperatures(survey: Survey, shells: Sequence[Measures]) -> list[MetalTemperatures]:
     """The shell is at its stream's mean. The mean model has only each shell's terminals."""
-    inside: list[list[Measures]] = [[shell] for shell in shells]
-    if unit.plan.model != "mean":
-        inside = [[] for _ in shells]
-        for cell in cells:
-            inside[cell["shell"] - 1].append(_dotted(cell))
-    found = []
-    for shell, places in zip(shells, inside, strict=True):
-        outer, inner = (
-            sum(mean_temperature(place, side) for place in places) / len(places) for side in SIDES
-        )
-        found.append(MetalTemperatures(outer, mix(metal_share(unit, shell), outer, inner)))
-    return found
+
+    def means(side: str) -> list[float]:
+        if survey.plan.model == "mean":
+            return [mean_temperature(shell, side) for shell in shells]
+        nodes, path = survey.nodes[side], survey.plan.circuit.paths[side]
+        return ((nodes[path.upstream] + nodes[path.downstream]) / 2).mean(axis=(1, 2)).tolist()
+
+    return [
+        MetalTemperatures(outer, mix(metal_share(survey.unit, shell), outer, inner))
+        for shell, outer, inner in zip(shells, *map(means, SIDES), strict=True)
+    ]
 
 
 def gauge_pressures(case: Case) -> dict[str, tuple[str, float]]:

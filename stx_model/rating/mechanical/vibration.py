@@ -19,6 +19,7 @@ ON_THE_LIMIT = 1 + 1e-4
 """A design that sits on a limit, as an optimum does, is within it."""
 _IN_TUNE = (0.8, 1.2)
 """A standing wave this near a tube's own frequency can harm it."""
+_RECORDED = [key for key in Span._fields if key in SpanResult.model_fields]
 
 
 class _Found(NamedTuple):
@@ -31,11 +32,8 @@ class _Found(NamedTuple):
     first_wave: float | None
     waves: list[float]
     """The standing waves that may sound."""
-
-    @property
-    def risks(self) -> list[str]:
-        exceeded = [code for code, ratio in self.ratios.items() if ratio > ON_THE_LIMIT]
-        return exceeded + [ACOUSTIC] * bool(self.waves)
+    risks: list[str]
+    """The codes of the warnings that it raises."""
 
     @property
     def shaken_by_sound(self) -> bool:
@@ -50,16 +48,13 @@ def screen_vibration(
     limit: float,
 ) -> tuple[Vibration, list[Notice]]:
     """``growths`` say by how many kelvin each shell's tubes are hotter than the shell itself."""
-    found = [
-        each
-        for number, measures in enumerate(shells, 1)
-        for each in _in_one_shell(screen, number, measures, limit)
-    ]
+    by_shell = [[*_in_one_shell(screen, n, shell, limit)] for n, shell in enumerate(shells, 1)]
+    found = [each for shell in by_shell for each in shell]
     wording = _Wording(screen, found, limit)
     harmful = any(set(each.risks) - {ACOUSTIC} or each.shaken_by_sound for each in found)
     spans = [
-        _record([each for each in found if each.shell == number and each.span.bay is bay])
-        for number in range(1, len(shells) + 1)
+        _record([each for each in shell if each.span.bay is bay])
+        for shell in by_shell
         for bay in screen.bays
     ]
     result = Vibration(
@@ -95,15 +90,15 @@ def _in_one_shell(
                 reynolds = span.bay.centre_flux * span.diameter / service.viscosity
                 flow = (velocity, span.diameter, reynolds)
                 waves = vibration.resonant_modes(first_wave, *flow, *lattice)
-        yield _Found(number, span, ratios, first_wave, waves)
+        risks = [code for code, ratio in ratios.items() if ratio > ON_THE_LIMIT]
+        yield _Found(number, span, ratios, first_wave, waves, risks + [ACOUSTIC] * bool(waves))
 
 
 def _record(states: list[_Found]) -> SpanResult:
     worst = max(states, key=lambda each: each.ratios[INSTABILITY])
     span, bay = worst.span, worst.span.bay
-    figures = {key: x for key, x in span._asdict().items() if key in SpanResult.model_fields}
     return SpanResult(
-        **figures,
+        **{key: getattr(span, key) for key in _RECORDED},
         shell=worst.shell,
         region=bay.region,
         under_nozzle=bay.under_nozzle,

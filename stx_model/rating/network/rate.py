@@ -11,14 +11,14 @@ from stx_model.case.quantities import SIDES, SPECIFICATIONS
 from stx_model.errors import CaseError, numerical_errors
 from stx_model.model.exchanger_network.prepass import NetworkState
 from stx_model.model.exchanger_network.problem import pose_network, pressure_losses
+from stx_model.rating.make_result import make_result
 from stx_model.rating.network.result import NetworkResult
 from stx_model.rating.network.simulation import NetworkSimulation
 from stx_model.rating.network.streams import StreamSurvey
 from stx_model.rating.network.unknowns import find_unknowns
 from stx_model.rating.network.verification import inlet_pressure, refuse_beyond_streams
-from stx_model.rating.rate import VERSION, make_result
 from stx_model.rating.requirement import check_requirements
-from stx_model.rating.result import Amount, Notice, Result, SolverRun
+from stx_model.rating.result import VERSION, Amount, Notice, Result, SolverRun
 from stx_model.rating.simulation import Simulation
 from stx_model.rating.slopes import Slopes
 from stx_model.rating.uncertainty.bands import Rated, network_bands

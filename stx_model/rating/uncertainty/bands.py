@@ -2,10 +2,11 @@
 
 An *effect* is the change in a result's logarithm, with a row for each doubt and a column for each
 end of its range. Those that raise the result add as squares, and so do those that lower it.
+Each result takes one adjoint: a response for each doubt would grow as the square of a network.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
@@ -82,19 +83,18 @@ def network_bands(
         own = {name: member.doubts() for name, member in members.items()}
         doubts = [d._replace(name=f"{name}: {d.name}") for name in own for d in own[name]]
         owners = np.array([name for name in own for _ in own[name]])
-        everywhere = _effects_in_network(members, own)
+        pushes = _pushes([(members[name].slopes, each) for name, each in own.items()])
         total = sum(result.duty for result in results.values())
         of_total = np.zeros((len(doubts), 2))
         for name, member in members.items():
-            effects, left_out = everywhere[name], []
+            adjoints = _adjoints(member.slopes)
+            effects, left_out = _effects(pushes, adjoints, doubts), []
             if (margin := _on_overdesign(member, alone)) is not None:
                 effects["overdesign"] = np.zeros((len(doubts), 2))
                 effects["overdesign"][owners == name] = margin
                 left_out = ["what the other exchangers do to the overdesign"]
             of_total += effects["duty"] * member.result.duty / (total or 1.0)
-            band = _uncertainty(
-                member, doubts, effects, _by_area(member.slopes), math.inf, _FAR_AWAY
-            )
+            band = _uncertainty(member, doubts, effects, adjoints["duty"], math.inf, _FAR_AWAY)
             band = _with(band, not_covered=[*band.not_covered, *left_out])
             results[name] = _with(member.result, uncertainty=band)
         low, high = total * np.exp(_added_up(of_total))
@@ -107,38 +107,46 @@ def network_bands(
     return None, results
 
 
-def _effects_in_network(
-    members: Mapping[str, Rated], own: Mapping[str, list[Doubt]]
-) -> dict[str, Effects]:
-    """By one adjoint for each band: all the responses would grow as the square of the network."""
-    from scipy.sparse import csr_array, vstack
+def _pushes(exchangers: Sequence[tuple[Slopes, list[Doubt]]]) -> Any:
+    """A sparse matrix with a row for each end of each doubt, of exchangers in one model."""
+    from scipy.sparse import csr_array
 
-    doubts = [doubt for each in own.values() for doubt in each]
-    ends = [(name, d, end) for name, each in own.items() for d in each for end in d.ends]
-    rows: dict[int, Any] = {}
+    def entries(push: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return (equations := np.flatnonzero(push != 0)), push[equations]
+
+    linearised = exchangers[0][0].linearised
+    ends = [(slopes, d, end) for slopes, doubts in exchangers for d in doubts for end in d.ends]
+    if not ends:
+        return csr_array((0, linearised.row_count))
+    rows = {}
     steps: dict[tuple[str, int], dict[int, tuple[Any, float]]] = {}
-    for number, (name, doubt, end) in enumerate(ends):
-        slopes, (key, amount) = members[name].slopes, next(iter(end.items()))
+    for number, (slopes, doubt, end) in enumerate(ends):
+        key, amount = next(iter(end.items()))
         if doubt.in_one_step and amount:  # it changes one input
             steps.setdefault((key, number % 2), {})[number] = slopes.stepped(key, amount)
         else:
-            rows[number] = csr_array(slopes.push(end)[None])
-    linearised = next(iter(members.values())).slopes.linearised
+            rows[number] = entries(slopes.push(end))
     for alike in steps.values():
-        for number, push in zip(alike, linearised.setting_apart([*alike.values()]), strict=True):
-            rows[number] = csr_array(push[None])
-    none = csr_array((0, linearised.row_count))
-    pushes = vstack([none, *(rows[number] for number in range(len(ends)))], format="csr")
-    if not np.isfinite(pushes.data).all():
+        rows |= zip(alike, map(entries, linearised.setting_apart([*alike.values()])), strict=True)
+    columns, values = zip(*(rows[number] for number in range(len(ends))), strict=True)
+    parts = np.concatenate(values), np.concatenate(columns), np.cumsum([0, *map(len, columns)])
+    if not np.isfinite(parts[0]).all():
         raise SolveError("The equations have no finite slope at this solution.")
+    return csr_array(parts, shape=(len(ends), linearised.row_count))
+
+
+def _adjoints(slopes: Slopes) -> dict[str, np.ndarray]:
+    """For each band that an exchanger has, what times a push gives its relative change."""
     return {
-        name: {
-            key: _in_logarithms(pushes @ linearised.adjoint(*member.slopes.reading(x)), doubts)
-            for key, (x, *_) in _BANDED.items()
-            if x in member.slopes.state
-        }
-        for name, member in members.items()
+        key: slopes.linearised.adjoint(*slopes.reading(name))
+        for key, (name, *_) in _BANDED.items()
+        if name in slopes.state
     }
+
+
+def _effects(pushes: Any, adjoints: Mapping[str, np.ndarray], doubts: list[Doubt]) -> Effects:
+    relative = np.array([pushes @ adjoint for adjoint in adjoints.values()])
+    return dict(zip(adjoints, _in_logarithms(relative, doubts), strict=True))
 
 
 def _with(record: AnyRecord, **changes: object) -> AnyRecord:
@@ -148,17 +156,23 @@ def _with(record: AnyRecord, **changes: object) -> AnyRecord:
 def _of_one_exchanger(result: Result, solved: Solved, simulation: Simulation) -> Uncertainty:
     member = Rated(result, *solved)
     problem, slopes, doubts = member.problem, member.slopes, member.doubts()
-    responses = np.hstack([_responses(slopes, doubts), _by_area(slopes)])
-    found = {}
-    if problem.unknowns:
-        found = {name: _of_unknown(slopes, name, responses[:, :-1]) for name in problem.unknowns}
-        responses = _with_unknowns_held(problem, slopes, responses)
-    effects = _effects(member, doubts, responses[:, :-1])
+    pushes, adjoints = _pushes([(slopes, doubts)]), _adjoints(slopes)
+    unknowns = {
+        name: slopes.linearised.adjoint(slopes.reading(name)[0], np.ones(1))
+        for name in problem.unknowns
+    }
+    if unknowns:
+        adjoints = _with_unknowns_held(member, adjoints, unknowns)
+    effects = _effects(pushes, adjoints, doubts)
     if (margin := _on_overdesign(member, simulation)) is not None:
         effects["overdesign"] = margin
     most = find_pinch(problem).heat if problem.fluids else math.inf
-    band = _uncertainty(member, doubts, effects, responses[:, -1:], most)
-    return _with(band, solved_for={n: x for n, x in found.items() if n in result.solved_for})
+    found = {
+        name: _of_unknown(name, float(slopes.state[name]), pushes @ adjoint)
+        for name, adjoint in unknowns.items()
+        if name in result.solved_for
+    }
+    return _with(_uncertainty(member, doubts, effects, adjoints["duty"], most), solved_for=found)
 
 
 def _on_overdesign(member: Rated, simulation: Simulation) -> np.ndarray | None:
@@ -168,47 +182,33 @@ def _on_overdesign(member: Rated, simulation: Simulation) -> np.ndarray | None:
         return None
     asked = member.problem.asking(AREA_FACTOR, "duty", check.required_duty)
     sized = Rated(member.result, *simulation.recall(asked))
-    doubts = sized.doubts()
-    needed = sized.slopes.relative(_responses(sized.slopes, doubts), AREA_FACTOR)
+    slopes, doubts = sized.slopes, sized.doubts()
+    needed = _pushes([(slopes, doubts)]) @ slopes.linearised.adjoint(*slopes.reading(AREA_FACTOR))
     return _in_logarithms(-needed, doubts)
 
 
-def _responses(slopes: Slopes, doubts: Iterable[Doubt]) -> np.ndarray:
-    """A column for each end of each doubt."""
-    pushes = [slopes.push(end, in_one_step=d.in_one_step) for d in doubts for end in d.ends]
-    return slopes.linearised.responses(pushes)
-
-
-def _by_area(slopes: Slopes) -> np.ndarray:
-    return slopes.linearised.responses([slopes.push({AREA_FACTOR: slopes.state[AREA_FACTOR]})])
-
-
-def _with_unknowns_held(problem: Problem, slopes: Slopes, responses: np.ndarray) -> np.ndarray:
+def _with_unknowns_held(
+    member: Rated, adjoints: Mapping[str, np.ndarray], unknowns: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
     """Let the specifications give way, by as much as brings each "?" back to the value found."""
-    given = slopes.by_specifications([variable_name(name) for name in problem.specifications])
-    moved, moving = (
-        np.vstack([slopes.change(columns, name) for name in problem.unknowns])
-        for columns in (responses, given)
-    )
-    return responses - given @ np.linalg.solve(moving, moved)
+    slopes = member.slopes
+    given = slopes.by_specifications([*map(variable_name, member.problem.specifications)])
+    moving = np.vstack([slopes.change(given, name) for name in unknowns])
+    giving_way = np.linalg.solve(moving, np.array([*unknowns.values()]))
+    return {
+        key: adjoint - slopes.relative(given, _BANDED[key][0]) @ giving_way
+        for key, adjoint in adjoints.items()
+    }
 
 
-def _of_unknown(slopes: Slopes, name: str, responses: np.ndarray) -> Band:
-    value, quantity = float(slopes.state[name]), INPUTS[name]
+def _of_unknown(name: str, value: float, changes: np.ndarray) -> Band:
+    effect, quantity = changes.reshape(-1, 2), INPUTS[name]
     if "temperature" in name or "fouling" in name:
-        ends = value + _added_up(slopes.change(responses, name).reshape(-1, 2))
+        ends = value + _added_up(effect)
     else:
-        effect = slopes.relative(responses, name).reshape(-1, 2)
-        ends = value * np.exp(np.clip(_added_up(effect), -_LARGEST, _LARGEST))
+        ends = value * np.exp(np.clip(_added_up(effect / (value or 1.0)), -_LARGEST, _LARGEST))
     low, high = ends.clip(quantity.minimum, quantity.maximum).tolist()
     return low, high
-
-
-def _effects(member: Rated, doubts: list[Doubt], responses: np.ndarray) -> Effects:
-    slopes = member.slopes
-    names = {key: name for key, (name, *_) in _BANDED.items() if name in slopes.state}
-    relative = np.array([slopes.relative(responses, name) for name in names.values()])
-    return dict(zip(names, _in_logarithms(relative, doubts), strict=True))
 
 
 def _in_logarithms(relative: np.ndarray, doubts: Sequence[Doubt]) -> np.ndarray:
@@ -238,15 +238,15 @@ def _uncertainty(
     member: Rated,
     doubts: list[Doubt],
     effects: Effects,
-    by_area: np.ndarray,
+    of_duty: np.ndarray,
     most: float,
     least: float = 0.0,
 ) -> Uncertainty:
-    """``by_area`` is the response to the area's logarithm, and ``most`` the limit of the duty."""
+    """``of_duty`` is the duty's adjoint, and ``most`` the limit of the duty."""
     result = member.result
     bands: dict[str, Any] = {}
     factors = dict(zip(effects, np.exp(_added_up(np.array([*effects.values()]))), strict=True))
-    growth = member.slopes.relative(by_area, "train.heat")[0]
+    growth = member.slopes.push({AREA_FACTOR: member.slopes.state[AREA_FACTOR]}) @ of_duty
     factors["duty"] = _levelling_off(factors["duty"], growth)
     for key, (_, side, field) in _BANDED.items():
         value = getattr(getattr(result, side) if side else result, field)

@@ -42,10 +42,10 @@ def assumptions(plan: Plan) -> list[str]:
     return found
 
 
-def flow_path_warnings(survey: Survey, shells: list[Figures]) -> Iterator[Notice]:
+def flow_path_warnings(survey: Survey) -> Iterator[Notice]:
     plan, shell = survey.plan, survey.plan.shell_type
     if shell.has_longitudinal_baffle and "shell_side" not in plan.isothermal:
-        yield from _longitudinal_baffle([each["shell_side"] for each in shells])
+        yield from _longitudinal_baffle([each["shell_side"] for each in survey.shells])
     if not shell.passes and "shell_side" in plan.hydraulic:
         yield from _unequal_split(survey)
     if shell.partings and plan.kind == "unbaffled" and "shell_side" in plan.hydraulic:
@@ -98,14 +98,14 @@ def _unequal_split(survey: Survey) -> Iterator[Notice]:
 def _few_baffles(survey: Survey) -> Iterator[Notice]:
     """Where the circuit takes the stream along the tubes, what its crossings would cost."""
     plan, count = survey.plan, float(along_one_route(survey.unit.geometry)["baffle_count"])
-    a, b = (np.array([x]) for x in survey.transfer_units(survey.train()))
+    a, b = survey.transfer_units(survey.train)
     passes = plan.tube_passes // max(plan.shell_type.passes, 1)
     if count < many_baffles(passes):
         # For another type of shell, an E shell with as many crossings shows the size of it.
         layout = (passes, 2 * DEFAULT_PARTS, plan.shells)
         order = {"parallel": plan.arrangement == "parallel", "co_current": plan.co_current}
         along, across = (
-            driving_fractions(make_circuit(routes, *layout, **order), a, b)
+            driving_fractions(make_circuit(routes, *layout, **order), *np.array([[a], [b]])).item()
             for routes in (one_pass(), crossflow_passes(max(math.floor(count + 0.5), 1) + 1))
         )
     elif plan.arrangement == "counter":
@@ -114,7 +114,7 @@ def _few_baffles(survey: Survey) -> Iterator[Notice]:
         across = arrangements.driving_fraction("shell-and-tube", a, b, plan.shells * (count + 1))
     else:
         return
-    if (loss := float((1 - across / along).item())) > MOST_DUTY_ERROR:
+    if (loss := 1 - across / along) > MOST_DUTY_ERROR:
         mend = 'Use method.model = "passes".' if plan.model != "passes" else "Allow for that."
         yield Notice.of(
             "few_baffles",

@@ -9,14 +9,7 @@ from stx_model.case import Case
 from stx_model.fluids.fluid import ROOM_TEMPERATURE
 from stx_model.model.condensing import MOST_LOST_DIFFERENCE
 from stx_model.model.gas_flow import loss_after
-from stx_model.model.measures import node_temperatures
-from stx_model.rating.gases import (
-    HIGHEST_MACH,
-    SMALL_LOSS,
-    highest_mach,
-    possible_drop,
-    vapour_motion,
-)
+from stx_model.rating.gases import HIGHEST_MACH, SMALL_LOSS, possible_drop, vapour_motion
 from stx_model.rating.performance import Survey, wall_temperatures
 from stx_model.rating.result import Amount, Notice
 from stx_model.rating.verification import inlet_pressure
@@ -53,7 +46,7 @@ def _temperature(value: float) -> Amount:
 
 def _phase_and_data(case: Case, survey: Survey, side: str, name: str) -> Iterator[Notice]:
     fluid, state = survey.problem.fluids[side], survey.state
-    bulk, walls = node_temperatures(survey.plan, state, side), wall_temperatures(state, side)
+    bulk, walls = survey.nodes[side], wall_temperatures(state, side)
     seen = bulk if walls is None else np.append(bulk, walls)
     lower = fluid.phase_limits()[0]
     # With no pressure stated, refrigerants and LPG too are likelier to be meant as liquids.
@@ -124,7 +117,7 @@ def _gas(case: Case, survey: Survey, side: str, name: str) -> Iterator[Notice]:
 
 
 def _mach(survey: Survey, side: str, name: str) -> Iterator[Notice]:
-    found = highest_mach(survey.problem, survey.state, side)
+    found = survey.mach[side]
     if found and round(found[0], 2) > HIGHEST_MACH:
         yield Notice.of(
             "high_mach",

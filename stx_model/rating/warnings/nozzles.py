@@ -14,7 +14,7 @@ _PASSAGES = {"inlet": "entrance", "outlet": "exit"}
 
 def nozzle_warnings(survey: Survey) -> Iterator[Notice]:
     for side, stream in survey.unit.streams.items():
-        yield from _erosion(survey, side, survey.momenta(side))
+        yield from _erosion(survey, side, survey.momenta[side])
         if len(stream.nozzles) == 1:
             [missing] = set(NOZZLE_ENDS) - set(stream.nozzles)
             yield Notice.of(

@@ -8,7 +8,7 @@ import numpy as np
 from stx_model.case import Case
 from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.hardware import tema
-from stx_model.model.measures import local, node_temperatures
+from stx_model.model.measures import local
 from stx_model.model.passages import passage_type
 from stx_model.model.start import Start
 from stx_model.rating.performance import Figures, Survey, regime_limits
@@ -24,11 +24,13 @@ _MEAN_VISCOSITY_RATIO = 3.0
 def validity_warnings(
     case: Case, solution: Start, survey: Survey, shells: list[Figures]
 ) -> Iterator[Notice]:
+    """``shells`` are those to judge for a temperature cross."""
     yield from _specification(case, solution)
     yield from _mean_properties(survey)
-    yield from _temperature_cross(survey, shells)
+    if shells:
+        yield from _temperature_cross(survey, shells)
     for side in SIDES:
-        if side in survey.unit.streams and f"{side}.film_coefficient" not in survey.state:
+        if side in survey.plan.hydraulic and f"{side}.film_coefficient" not in survey.state:
             yield from _correlation(survey, side)
 
 
@@ -84,7 +86,7 @@ def _mean_properties(survey: Survey) -> Iterator[Notice]:
         return
     reasons = []
     for side, stream in survey.unit.streams.items():
-        ends = node_temperatures(survey.plan, survey.state, side)[[0, -1]]
+        ends = survey.nodes[side][[0, -1]]
         viscosity = np.exp(survey.problem.fluids[side].log_viscosity(ends)) * np.ones(2)
         reynolds = stream.mass_flux * stream.passage.diameter / viscosity
         if (ratio := viscosity.max() / viscosity.min()) > _MEAN_VISCOSITY_RATIO:

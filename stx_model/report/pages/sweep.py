@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from stx_model.rating.network.result import NetworkResult
-from stx_model.rating.rate import VERSION
-from stx_model.rating.result import Result
+from stx_model.rating.result import VERSION, Result
 from stx_model.rating.sweeping import Column, Point, Sweep
 from stx_model.report.pages.markup import Table, embed, header, render
 from stx_model.report.plots.style import (
