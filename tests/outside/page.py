@@ -2,7 +2,6 @@
 
 from functools import cache
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +14,9 @@ from stx_model.model.start import find_start
 from tests.outside import exchangers
 from tests.outside.exchangers import CASES, FIGURES, INDUSTRIAL, PROGRAM, SMALL, case_of, rated
 from tests.outside.tube_runs import runs
+from tests.validation.generated_page import GeneratedPage, markdown, number, percent
 from tests.validation.published import HTRI_SHELLS
-from tests.validation.tables import markdown, number, percent, regenerated
 
-PAGE = Path(__file__).parents[2] / "docs" / "measurements.md"
 _REGIMES = ("laminar", "Re 2,300 to 10,000", "Re over 10,000")
 _RETURN_LOSSES = (4.0, 2.5, 1.5)
 
@@ -186,10 +184,11 @@ def shell_methods():
     return markdown(("Case", "Figure", "`bell-delaware`", "`stream-analysis`"), rows)
 
 
-TABLES = {f.__name__: f for f in (summary, tubes, tube_sets, return_losses, shell_methods)}
-TABLES |= {"measured": lambda: listed(INDUSTRIAL, SMALL), "programs": lambda: listed(PROGRAM)}
-
+PAGE = GeneratedPage(
+    "measurements.md",
+    {table.__name__: table for table in (summary, tubes, tube_sets, return_losses, shell_methods)}
+    | {"measured": lambda: listed(INDUSTRIAL, SMALL), "programs": lambda: listed(PROGRAM)},
+)
 
 if __name__ == "__main__":
-    text = regenerated(PAGE.read_text(encoding="utf-8"), TABLES)
-    PAGE.write_text(text, encoding="utf-8", newline="\n")
+    PAGE.rewrite()

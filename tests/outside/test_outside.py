@@ -6,16 +6,12 @@ from pathlib import Path
 from pytest import approx
 
 from stx_model.correlations.tube_heat import TUBE_SETS, DuctFlow
-from tests.outside.page import PAGE, TABLES
+from tests.outside.page import PAGE
 from tests.outside.tube_runs import runs
-from tests.validation.tables import regenerated, same_but_for_rounding
 
 
 def test_the_page_is_current():
-    page = PAGE.read_text(encoding="utf-8")
-    lines = zip(page.splitlines(), regenerated(page, TABLES).splitlines(), strict=True)
-    stale = [pair for pair in lines if not same_but_for_rounding(*pair)]
-    assert not stale, "Run: python -m tests.outside.page"
+    assert not PAGE.stale_lines(), "Run: python -m tests.outside.page"
 
 
 def test_the_runs_agree_with_themselves():

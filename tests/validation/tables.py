@@ -1,32 +1,16 @@
 """Rewrites the tables of docs/validation.md: ``python -m tests.validation.tables``."""
 
 import math
-import re
 from functools import partial
-from pathlib import Path
 
 from tests.validation import published, runs
 from tests.validation.comparisons import CASES
+from tests.validation.generated_page import GeneratedPage, markdown, number, percent
 from tests.validation.runs import AS_POSED, MEAN, PARTS, REQUIRED, THESIS_SET
 
-PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
 UNITS = {"duty": "kW", "drop": "kPa", "inlet": "K", "outlet": "K"}
-
-
-def markdown(heading, rows):
-    rule = ["---", *["---:"] * (len(heading) - 1)]
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (heading, rule, *rows))
-
-
-def number(value):
-    """Four significant figures, or all of a whole number's."""
-    if value is None:
-        return ""
-    return f"{value:.{min(max(3 - math.floor(math.log10(abs(value))), 0), 5)}f}"
-
-
-def percent(fraction, digits=1):
-    return f"{100 * fraction:+z.{digits}f} %"
+GOALS = {"shell film": 3, "shell drop": 5, "duty": 3, "U": 3, "tube film": 5}
+"""The mean error per shell that we aim for, in %."""
 
 
 def with_unit(quantity):
@@ -45,9 +29,6 @@ def difference(comparison):
 
 def tolerance(figure):
     return f"{figure.within:g}" if figure.absolute else f"{100 * figure.within:g} %"
-
-
-_BY_METHOD = {"shell film": 3, "shell drop": 5, "duty": 3, "U": 3, "tube film": 5}
 
 
 def compared(case):
@@ -94,10 +75,10 @@ def shell_methods():
         "Bell-Delaware, one set of clearances": (runs.ONE_SET,),
         "Stream analysis, one set of clearances": (runs.STREAMS, runs.ONE_SET),
     }.items():
-        errors = (runs.mean_error(runs.train(*settings), name) for name in _BY_METHOD)
+        errors = (runs.mean_error(runs.train(*settings), name) for name in GOALS)
         rows.append((label, *(f"{100 * error:.1f} %" for error in errors)))
-    goals = (f"{goal} %" for goal in _BY_METHOD.values())
-    return markdown(("Mean error per shell", *_BY_METHOD), [*rows, ("Our goal", *goals)])
+    goals = (f"{goal} %" for goal in GOALS.values())
+    return markdown(("Mean error per shell", *GOALS), [*rows, ("Our goal", *goals)])
 
 
 def models():
@@ -164,28 +145,12 @@ def baffles():
     return markdown(("Example", *map(with_unit, names)), rows)
 
 
-TABLES = {f.__name__: f for f in (train, shells, models, grid, closed_forms, double_pipe, baffles)}
-TABLES["shell_methods"] = shell_methods
-TABLES |= {f"case_{case}": partial(compared, case) for case in "ABCE"}
-
-
-def regenerated(page, tables=TABLES):
-    """The page with each table written afresh between its two markers."""
-    for name, table in tables.items():
-        opening, closing = f"<!-- table: {name} -->\n", "<!-- end -->"
-        before, rest = page.split(opening)
-        page = f"{before}{opening}\n{table()}\n{closing}{rest.split(closing, 1)[1]}"
-    return page
-
-
-def same_but_for_rounding(one, other):
-    """Whether two lines agree, allowing each number one unit in its last place."""
-    first, second = (re.split(r"([-+]?\d+\.?\d*)", line) for line in (one, other))
-    return first[::2] == second[::2] and all(
-        abs(float(a) - float(b)) < 1.5 * 10 ** -len(a.partition(".")[2])
-        for a, b in zip(first[1::2], second[1::2], strict=True)
-    )
-
+_TABLES = (train, shells, shell_methods, models, grid, closed_forms, double_pipe, baffles)
+PAGE = GeneratedPage(
+    "validation.md",
+    {table.__name__: table for table in _TABLES}
+    | {f"case_{case}": partial(compared, case) for case in "ABCE"},
+)
 
 if __name__ == "__main__":
-    PAGE.write_text(regenerated(PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+    PAGE.rewrite()

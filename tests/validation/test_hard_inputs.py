@@ -5,6 +5,7 @@ The IDAES ones are in tests/process. Expected values are closed forms or hand ca
 
 import json
 import math
+from functools import cache
 
 import numpy as np
 import pyomo.environ as pyo
@@ -243,6 +244,12 @@ def test_one_model_solved_again_and_again(capsys):
     assert [duties[1], duties[3]] == pytest.approx([duties[0]] * 2, rel=1e-10)
 
 
+@cache
+def on_one_part(case):
+    result = stx.rate(changed(case, parts=1))
+    return [result.duty, result.shell_side.pressure_drop, result.tube_side.pressure_drop]
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -279,11 +286,7 @@ def test_one_model_solved_again_and_again(capsys):
     ids=str,
 )
 def test_every_geometry_input_moves_a_result(change):
-    def figures(case):
-        result = stx.rate(changed(case, parts=1))
-        return [result.duty, result.shell_side.pressure_drop, result.tube_side.pressure_drop]
-
-    assert figures(small_case(**change)) != pytest.approx(figures(small_case()), rel=1e-4)
+    assert on_one_part(small_case(**change)) != pytest.approx(on_one_part(small_case()), rel=1e-4)
 
 
 def test_fouling_comes_back_and_better_than_clean_is_said():

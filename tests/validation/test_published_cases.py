@@ -1,11 +1,13 @@
-"""Cases A to E, and the study of baffles."""
+"""Cases A to E, the study of baffles, and the page that shows them from the same ratings."""
 
 import pytest
 from pytest import approx
 
 from tests.validation import published, runs
 from tests.validation.comparisons import CASES
+from tests.validation.generated_page import same_but_for_rounding
 from tests.validation.runs import AS_POSED, MEAN, PARTS, REQUIRED, THESIS_SET
+from tests.validation.tables import PAGE
 
 
 @pytest.mark.parametrize(
@@ -91,3 +93,13 @@ def test_baffles_buy_duty_with_pressure_drop():
 )
 def test_an_example_has_only_the_warnings_that_its_case_earns(name, codes):
     assert {notice.code for notice in runs.rated(name).warnings} == codes
+
+
+def test_the_page_is_current():
+    assert not PAGE.stale_lines(), "Run: python -m tests.validation.tables"
+
+
+def test_only_rounding_is_forgiven():
+    assert same_but_for_rounding("| 7056 | -0.4 % |", "| 7055 | -0.5 % |")
+    assert not same_but_for_rounding("| 7056 | -0.4 % |", "| 7054 | -0.4 % |")
+    assert not same_but_for_rounding("| yes |", "| no |")
