@@ -1,7 +1,9 @@
 """The ``stx`` command. Nothing heavy is imported until a command has a valid case to work on."""
 
+import atexit
 import contextlib
 import errno
+import gc
 import json
 import os
 import sys
@@ -18,6 +20,7 @@ from stx_model.errors import CaseError, StxError
 __all__ = ["main"]
 
 _OUTPUT_FAILURES = (errno.EPIPE, errno.ENOSPC, errno.EFBIG)
+_ALLOCATIONS_PER_COLLECTION = 200_000
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(rate.rate)
@@ -54,7 +57,10 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    is_program = arguments is None
+    if is_program := arguments is None:
+        # The libraries' half a million objects are never garbage, on the way in or on the way out.
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
