@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.sparse.csgraph import structural_rank
+from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
 from stx_model.solver.calls import Calls
 from stx_model.solver.external import taylor_size
 from stx_model.solver.kernels import Batch, Kernel, join, kernel_of
 from stx_model.solver.shapes import Row
+
+_LONG_ROW = 60
 
 
 class _Group(NamedTuple):
@@ -166,8 +168,13 @@ class Layout:
     @cached_property
     def is_regular(self) -> bool:
         """Whether it is square with a variable for each equation: SuperLU needs as much."""
+        return self.is_square and bool((self._own_rows >= 0).all())
+
+    @cached_property
+    def _own_rows(self) -> np.ndarray:
+        """For each column a row that no other has, or -1."""
         pattern = self.matrix(np.ones(len(self.jacobian_at)))
-        return self.is_square and structural_rank(pattern.T) == len(self.free)
+        return maximum_bipartite_matching(pattern.T, perm_type="column")
 
     def sparsest(self, slopes: np.ndarray) -> tuple[np.ndarray, csc_array]:
         """An order of the columns that keeps the LU factors sparse, and the Jacobian in it."""
@@ -176,11 +183,19 @@ class Layout:
 
     @cached_property
     def _reordered(self) -> tuple[np.ndarray, csc_array]:
-        """Found once, from the pattern alone. The matrix holds the place of each entry."""
-        count = len(self.jacobian_at)
-        entries = np.random.default_rng(0).uniform(1, 2, count)  # not singular
-        order = np.argsort(splu(self.matrix(entries), relax=1, panel_size=1).perm_c)
-        return order, self.matrix(np.arange(count))[:, order]
+        """Found once, from the pattern alone. The matrix holds the place of each entry.
+
+        Long sums are left out: SuperLU's ordering takes all the terms of a row for neighbours,
+        and the factors then grow as the square of the model.
+        """
+        rows, columns = self.jacobian_rows, self.jacobian_columns
+        own = self._own_rows[columns] == rows
+        kept = own | (np.bincount(rows)[rows] <= _LONG_ROW)
+        entries = np.where(own, 2.0 * _LONG_ROW, 1.0)  # dominant, and so not singular
+        places = rows[kept].astype(np.intc), columns[kept].astype(np.intc)
+        thinned = csc_array((entries[kept], places))
+        order = np.argsort(splu(thinned, relax=1, panel_size=1).perm_c)
+        return order, self.matrix(np.arange(len(rows)))[:, order]
 
     @cached_property
     def hessian(self) -> "Hessian":
