@@ -28,6 +28,15 @@ class InfeasibleError(SolveError):
 
 
 @contextmanager
+def prefixed(opening: str) -> Iterator[None]:
+    """Begin the message of any ``CaseError`` with these words, which say where the fault is."""
+    try:
+        yield
+    except CaseError as error:
+        raise CaseError(f"{opening}{error}") from None
+
+
+@contextmanager
 def numerical_errors() -> Iterator[None]:
     """Turn a failure of the arithmetic into a ``SolveError``. Also a decorator."""
     from numpy.linalg import LinAlgError

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from stx_model.errors import CaseError
 
-__all__ = ["nearest", "plain", "printable", "quoted", "refuse_unknown_keys"]
+__all__ = ["did_you_mean", "nearest", "plain", "printable", "quoted", "refuse_unknown_keys"]
 
 _LONGEST_ECHO = 80
 
@@ -46,16 +46,22 @@ def nearest(word: object, known: Iterable[str]) -> str | None:
     >>> nearest("Tube Lenght", ["tube_pitch", "tube_length"])
     'tube_length'
     """
-    plain = str(word)[:_LONGEST_ECHO].strip().lower().replace(" ", "_")
+    word = str(word)[:_LONGEST_ECHO].strip().lower().replace(" ", "_")
     by_lower_case = {name.lower(): name for name in known}
-    parts = set(plain.replace("-", "_").split("_"))
+    parts = set(word.replace("-", "_").split("_"))
     containing = [name for name in by_lower_case if parts <= set(name.split("_"))]
     matches = (
-        difflib.get_close_matches(plain, by_lower_case, n=1, cutoff=0.8)
-        or difflib.get_close_matches(plain, containing, n=1, cutoff=0)
-        or difflib.get_close_matches(plain, by_lower_case, n=1, cutoff=0.6)
+        difflib.get_close_matches(word, by_lower_case, n=1, cutoff=0.8)
+        or difflib.get_close_matches(word, containing, n=1, cutoff=0)
+        or difflib.get_close_matches(word, by_lower_case, n=1, cutoff=0.6)
     )
     return by_lower_case[matches[0]] if matches else None
+
+
+def did_you_mean(word: object, known: Iterable[str]) -> str:
+    """The question that names the `nearest` known word, or "" if none is close."""
+    meant = nearest(word, known)
+    return f'Did you mean "{meant}"?' if meant else ""
 
 
 def refuse_unknown_keys(given: Iterable[object], known: Iterable[str], where: str) -> None:
@@ -65,6 +71,5 @@ def refuse_unknown_keys(given: Iterable[object], known: Iterable[str], where: st
         if key in known:
             continue
         name = quoted(f"{where}.{key}" if where else str(key))
-        meant = nearest(key, known)
-        advice = f'Did you mean "{meant}"?' if meant else f"The keys are: {', '.join(known)}."
+        advice = did_you_mean(key, known) or f"The keys are: {', '.join(known)}."
         raise CaseError(f"Unknown key {name}. {advice}")

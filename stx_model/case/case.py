@@ -6,14 +6,12 @@ from typing import Any
 from stx_model.case.balance import as_written, close_balance, open_in_balance
 from stx_model.case.checks.optimization import check_optimize
 from stx_model.case.checks.process import check_case, check_with_fluids
-from stx_model.case.contents import FORMAT, CaseContents
+from stx_model.case.contents import CaseContents, check_format
 from stx_model.case.exchanger import OpenExchanger
-from stx_model.case.quantities import SIDES, UNKNOWN
+from stx_model.case.quantities import SIDES, is_unknown
 from stx_model.case.raw_tables import refuse_mixed_marks
 from stx_model.case.section import Origin
 from stx_model.case.side import Side
-from stx_model.errors import CaseError
-from stx_model.suggestions import quoted
 
 __all__ = ["Case"]
 
@@ -34,9 +32,8 @@ class Case(CaseContents):
     """
 
     def _fill(self, given: Mapping[str, Any], where: str, origin: Origin) -> None:
-        # The format comes first: a newer file's keys are not to be called misspelt.
-        check_format(given.get("format", FORMAT))
-        refuse_mixed_marks(given, origin.settled)
+        check_format(given)
+        refuse_mixed_marks(given, origin)
         if _is_to_be_designed(given):
             exchanger = OpenExchanger.read(given.get("exchanger") or {}, "exchanger", origin)
             if exchanger.missing:
@@ -68,17 +65,5 @@ def _is_to_be_designed(given: Mapping[str, Any]) -> bool:
     )
     sizes = exchanger or {}
     in_catalogue = sizes.get("type", "shell-and-tube") == "shell-and-tube"
-    solved_for = any(isinstance(x, str) and x.strip() == UNKNOWN for x in sizes.values())
+    solved_for = any(map(is_unknown, sizes.values()))
     return given.get("optimize") is not None or bool(asks and in_catalogue and not solved_for)
-
-
-def check_format(given: object) -> None:
-    if type(given) is int and given > FORMAT:
-        raise CaseError(
-            f"format = {quoted(given)} is newer than this version of stx-model, which reads "
-            f"format {FORMAT}. Upgrade stx-model."
-        )
-    if type(given) is not int or given != FORMAT:
-        raise CaseError(
-            f"format = {quoted(given)} is not known. Write format = {FORMAT}, with no quotes."
-        )

@@ -9,7 +9,7 @@ from stx_model.case.exchanger import ALTERNATIVES
 from stx_model.case.fluid.source import FluidSource
 from stx_model.case.quantities import resolve_key, shell_fouling, split_shell_fouling
 from stx_model.case.raw_tables import DEEPEST, too_deep
-from stx_model.case.section import Section
+from stx_model.case.section import written_form
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted, refuse_unknown_keys
 
@@ -120,10 +120,7 @@ def _as_table_file(fluid: object, key: str) -> object:
 
 
 def _opened(table: object, name: str) -> dict[str, Any]:
-    if isinstance(table, Section):
-        return table.written()
-    if isinstance(table, FluidSource):
-        table = table.to_raw()
+    table = table.to_raw() if isinstance(table, FluidSource) else written_form(table)
     if table is None or isinstance(table, Mapping):
         return dict(table or {})
     raise CaseError(f"{name} = {quoted(table)} has no keys inside it. Set the whole of {name}.")

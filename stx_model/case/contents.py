@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr
 
 from stx_model.case.changes import apply_changes
 from stx_model.case.exchanger import Exchanger
+from stx_model.case.fluid.source import FluidSource
 from stx_model.case.method import Method
 from stx_model.case.optimize.table import Optimize
 from stx_model.case.plant import Plant
@@ -25,21 +26,75 @@ from stx_model.case.quantities import (
     split_shell_fouling,
 )
 from stx_model.case.raw_tables import named_files, without_mixed_marks
-from stx_model.case.section import Origin, Section
+from stx_model.case.section import Origin, Section, value_at
 from stx_model.case.side import Side, known
+from stx_model.errors import CaseError
 from stx_model.fluids import Fluid
-from stx_model.suggestions import refuse_unknown_keys
+from stx_model.suggestions import quoted, refuse_unknown_keys
 
 FORMAT = 1
 _FLAT_LIST = re.compile(r'\[\n((?: +(?:[-+\d.e]+|".*"),\n)+) *\]')
 _SOLVABLE = tuple(name for name, quantity in INPUTS.items() if quantity.solvable)
 
 
-class CaseContents(Section):
-    """All of a `Case` but the rules that span its tables, which are written against this."""
+class CaseFile(Section):
+    """What a case and a network share: each is a whole file, and is changed by dotted keys."""
 
     format: int = FORMAT
     title: str = ""
+
+    _files: tuple[Path, ...] = PrivateAttr(default=())
+    _folder: Path | None = PrivateAttr(default=None)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The case file and the property tables that it and its changes name."""
+        tables = [path for source in self._fluid_sources() if source for path in source.files]
+        return tuple(dict.fromkeys([*self._files, *tables]))
+
+    def with_values(self, changes: Mapping[str, object]) -> Self:
+        """A validated copy with some keys changed.
+
+        Keys are dotted or bare. Floats are SI, strings carry their units, and None removes a key.
+        Setting one of two keys that say the same thing, such as `tube_pitch` and `pitch_ratio`,
+        drops the other.
+        """
+        origin = Origin(folder=self._folder, settled=self.to_raw)
+        return self.read_changed(self._written, changes, origin, self.files)
+
+    def files_named(self, changes: Mapping[str, object]) -> tuple[Path, ...]:
+        """The files that `with_values` would read for these changes, or for lists of them."""
+        return named_files(changes, self._folder)
+
+    def to_toml(self) -> str:
+        """A case file that needs no other file, in the units that the values were given in."""
+        text = tomli_w.dumps({"format": FORMAT, **without_mixed_marks(self.to_raw())})
+        return _FLAT_LIST.sub(_on_one_line, text)
+
+    @classmethod
+    def read_changed(
+        cls,
+        raw: Mapping[str, Any],
+        changes: Mapping[str, object],
+        origin: Origin,
+        files: tuple[Path, ...],
+    ) -> Self:
+        """Apply all the changes to raw tables that came from these files, then validate."""
+        case = cls.read(cls._changed(raw, changes), "", origin)
+        case._files, case._folder = files, origin.folder
+        return case
+
+    @classmethod
+    def _changed(cls, raw: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
+        return apply_changes(raw, changes, _keys(cls))
+
+    def _fluid_sources(self) -> Iterable[FluidSource | None]:
+        raise NotImplementedError
+
+
+class CaseContents(CaseFile):
+    """All of a `Case` but the rules that span its tables, which are written against this."""
+
     duty: float | None = None
     shell_side: Side
     tube_side: Side
@@ -47,9 +102,6 @@ class CaseContents(Section):
     method: Method = Field(default_factory=Method)
     optimize: Optimize | None = None
     plant: Plant | None = None
-
-    _files: tuple[Path, ...] = PrivateAttr(default=())
-    _folder: Path | None = PrivateAttr(default=None)
 
     @property
     def unknowns(self) -> tuple[str, ...]:
@@ -85,23 +137,11 @@ class CaseContents(Section):
         sides = (self.shell_side, self.tube_side)
         return [t for side in sides for t in known(side.inlet_temperature, side.outlet_temperature)]
 
-    @property
-    def files(self) -> tuple[Path, ...]:
-        """The case file and the property tables that it and its changes name."""
-        sources = [self.shell_side.fluid, self.tube_side.fluid]
-        for each in self.optimize.cases if self.optimize else ():
-            sources += [value for key, value in each.changes if key.endswith(".fluid")]
-        tables = [path for source in sources if source is not None for path in source.files]
-        return tuple(dict.fromkeys([*self._files, *tables]))
-
     def get(self, name: str) -> Any:
         """The value of a key, by its dotted name or by its bare one where that is unique."""
         if place := split_shell_fouling(name):
             return self.fouling_by_shell.get(name, getattr(self, place[0]).fouling)
-        value: Any = self
-        for key in resolve_key(name, _keys(type(self))).split("."):
-            value = None if value is None else getattr(value, key)
-        return value
+        return value_at(self, _path(type(self), name))
 
     def fluid(self, side: str) -> Fluid | None:
         """The properties of "shell_side" or "tube_side"; None at constant temperature."""
@@ -112,43 +152,24 @@ class CaseContents(Section):
         inlets = (self.shell_side.inlet_temperature, self.tube_side.inlet_temperature)
         return stream._build_fluid(self.known_temperatures, open_ended=UNKNOWN in inlets)
 
-    def with_values(self, changes: Mapping[str, object]) -> Self:
-        """A validated copy with some keys changed.
-
-        Keys are dotted or bare. Floats are SI, strings carry their units, and None removes a key.
-        Setting one of two keys that say the same thing, such as `tube_pitch` and `pitch_ratio`,
-        drops the other.
-        """
-        origin = Origin(folder=self._folder, settled=self._written)
-        return self.read_changed(self._written, changes, origin, self.files)
-
-    def files_named(self, changes: Mapping[str, object]) -> tuple[Path, ...]:
-        """The files that `with_values` would read for these changes, or for lists of them."""
-        return named_files(changes, self._folder)
-
-    def to_toml(self) -> str:
-        """A case file that needs no other file, in the units that the values were given in."""
-        return case_text(self.to_raw())
-
-    @classmethod
-    def read_changed(
-        cls,
-        raw: Mapping[str, Any],
-        changes: Mapping[str, object],
-        origin: Origin,
-        files: tuple[Path, ...],
-    ) -> Self:
-        """Apply all the changes to raw tables that came from these files, then validate."""
-        named = named_files(raw, origin.folder)
-        case = cls.read(apply_changes(raw, changes, _keys(cls)), "", origin)
-        case._files, case._folder = (*files, *named), origin.folder
-        return case
+    def _fluid_sources(self) -> Iterable[FluidSource | None]:
+        yield from (self.shell_side.fluid, self.tube_side.fluid)
+        for each in self.optimize.cases if self.optimize else ():
+            yield from (value for key, value in each.changes if key.endswith(".fluid"))
 
 
-def case_text(raw: dict[str, Any]) -> str:
-    """The file that holds these tables."""
-    text = tomli_w.dumps({"format": FORMAT, **without_mixed_marks(raw)})
-    return _FLAT_LIST.sub(_on_one_line, text)
+def check_format(tables: Mapping[str, Any]) -> None:
+    """It comes first: a newer file's keys are not to be called misspelt."""
+    given = tables.get("format", FORMAT)
+    if type(given) is int and given > FORMAT:
+        raise CaseError(
+            f"format = {quoted(given)} is newer than this version of stx-model, which reads "
+            f"format {FORMAT}. Upgrade stx-model."
+        )
+    if type(given) is not int or given != FORMAT:
+        raise CaseError(
+            f"format = {quoted(given)} is not known. Write format = {FORMAT}, with no quotes."
+        )
 
 
 def _on_one_line(found: re.Match[str]) -> str:
@@ -159,3 +180,8 @@ def _on_one_line(found: re.Match[str]) -> str:
 @functools.cache
 def _keys(case: type[Section]) -> Collection[str]:
     return dict.fromkeys(case.dotted_keys()).keys()
+
+
+@functools.lru_cache(maxsize=1024)
+def _path(case: type[Section], name: str) -> list[str]:
+    return resolve_key(name, _keys(case)).split(".")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from stx_model.errors import CaseError
 from stx_model.fluids import Fluid
 from stx_model.suggestions import quoted
-from stx_model.units.constants import ATMOSPHERE, GAS_CONSTANT
-from stx_model.units.flows import SIXTY_FAHRENHEIT, FlowUnit, read_flow_unit
+from stx_model.units.constants import ATMOSPHERE, GAS_CONSTANT, SIXTY_FAHRENHEIT, ZERO_CELSIUS
+from stx_model.units.flows import FlowUnit, read_flow_unit
 from stx_model.units.parsing import parse_quantity, split_quantity
 from stx_model.units.spelling import read_powers
 
@@ -59,7 +59,7 @@ def convert_flow(written: str, key: str, inlet: float | None, fluid_at: FluidAt)
 
 
 def _named(standard: float) -> str:
-    return "60 °F" if standard == SIXTY_FAHRENHEIT else f"{standard - 273.15:.0f} °C"
+    return "60 °F" if standard == SIXTY_FAHRENHEIT else f"{standard - ZERO_CELSIUS:.0f} °C"
 
 
 def _density(fluid: Fluid, temperature: float, stated: str) -> float:

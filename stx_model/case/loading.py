@@ -10,11 +10,11 @@ from stx_model.case.case import Case
 from stx_model.case.changes import parse_setting
 from stx_model.case.contents import FORMAT
 from stx_model.case.network import Network, is_network
-from stx_model.case.raw_tables import DEEPEST, too_deep
+from stx_model.case.raw_tables import DEEPEST, named_files, too_deep
 from stx_model.case.section import Origin
 from stx_model.errors import CaseError
 from stx_model.files.reading import decode, read_bytes
-from stx_model.suggestions import nearest, printable, quoted
+from stx_model.suggestions import did_you_mean, printable, quoted
 
 __all__ = ["example", "example_names", "example_text", "load_case", "parse_toml"]
 
@@ -48,7 +48,8 @@ def load_case(path: str | Path, overrides: Sequence[str] = ()) -> Any:
     changes = dict(parse_setting(text) for text in settings)
     path = path.absolute()
     kind = Network if is_network(raw) else Case
-    return kind.read_changed(raw, changes, Origin(bare_numbers=False, folder=path.parent), (path,))
+    files = (path, *named_files(raw, path.parent))
+    return kind.read_changed(raw, changes, Origin(bare_numbers=False, folder=path.parent), files)
 
 
 def example_names() -> list[str]:
@@ -73,11 +74,8 @@ def example(name: str, overrides: Sequence[str] = ()) -> Any:
 def _example_path(name: str) -> Path:
     names = example_names()
     if name not in names:
-        meant = nearest(name, names)
-        question = f' Did you mean "{meant}"?' if meant else ""
-        raise CaseError(
-            f"There is no example {quoted(name)}.{question} The examples are: {', '.join(names)}."
-        )
+        advice = f"{did_you_mean(name, names)} The examples are: {', '.join(names)}.".lstrip()
+        raise CaseError(f"There is no example {quoted(name)}. {advice}")
     return _EXAMPLES / f"{name}.toml"
 
 

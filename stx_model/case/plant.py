@@ -2,14 +2,13 @@
 
 import datetime
 import re
-from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, ClassVar
 
 from pydantic import Field
 
 from stx_model.case.quantities import Quantity
-from stx_model.case.section import Origin, Section
+from stx_model.case.section import Origin, Section, require_table
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted, refuse_unknown_keys
 from stx_model.tables import TableOptions
@@ -100,10 +99,8 @@ class Plant(Section):
                 for each, limit in _by_instrument(given, name, '"5 %"').items()
             }
             return {k: v[0] for k, v in read.items()}, {k: v[1] for k, v in read.items()}
-        if key == "columns":
-            given = _by_instrument(given, name, '"FI-101"', "date")
-        if key == "units":
-            given = _by_instrument(given, name, '"t/h"', "date")
+        if key in ("columns", "units"):
+            given = _by_instrument(given, name, '"t/h"' if key == "units" else '"FI-101"', "date")
         if key == "sheet" and type(given) is int:  # --set reads a sheet called 2025 as a number
             given = str(given)
         if key == "start_date":
@@ -144,9 +141,6 @@ def _accuracy_key(instrument: str) -> str:
 
 
 def _by_instrument(given: object, name: str, example: str, *others: str) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
-        raise CaseError(
-            f"{name} = {quoted(given)} must be a table, as in {{ shell_flow = {example} }}."
-        )
-    refuse_unknown_keys(given, (*others, *INSTRUMENTS), name)
-    return dict(given)
+    table = require_table(given, name, f"{{ shell_flow = {example} }}")
+    refuse_unknown_keys(table, (*others, *INSTRUMENTS), name)
+    return dict(table)

@@ -21,6 +21,7 @@ __all__ = [
     "UNKNOWN",
     "Quantity",
     "Value",
+    "is_unknown",
     "resolve_key",
     "shell_fouling",
     "split_shell_fouling",
@@ -32,6 +33,11 @@ UNKNOWN: Final = "?"
 Value = float | Literal["?"]
 SIDES = ("shell_side", "tube_side")
 SPECIFICATIONS = ("shell_side.outlet_temperature", "tube_side.outlet_temperature", "duty")
+
+
+def is_unknown(given: object) -> bool:
+    """Whether a user wrote "?", with or without spaces around it."""
+    return isinstance(given, str) and given.strip() == UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ class Quantity:
     def read(self, given: object, key: str | None = None, *, bare_numbers: bool = True) -> Value:
         """The SI value of what a user gave. A bare number is SI if `bare_numbers` allows it."""
         key = key or self.name
-        if isinstance(given, str) and given.strip() == UNKNOWN:
+        if is_unknown(given):
             if not self.solvable:
                 raise CaseError(f'{key} = "?" cannot be solved for. {self._instead_of_unknown()}')
             return UNKNOWN

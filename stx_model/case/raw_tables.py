@@ -8,7 +8,7 @@ from typing import Any
 from stx_model.case.fluid.table import table_path
 from stx_model.case.fluid.values import is_possible
 from stx_model.case.quantities import INPUTS
-from stx_model.case.section import Section
+from stx_model.case.section import Origin, written_form
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.units.parsing import unit_converter, unit_fits
@@ -40,17 +40,15 @@ def _leaves(value: object, keys: Keys = (), depth: int = 0) -> Iterator[tuple[Ke
         return
     if depth > DEEPEST:
         raise too_deep(".".join(keys))
-    if isinstance(value, Section):
-        value = value.written()
-    if isinstance(value, Mapping):
-        for key, inner in value.items():
-            yield from _leaves(inner, (*keys, *str(key).split(".")), depth + 1)
+    if isinstance(value, str | Path):
+        yield keys, value
     elif isinstance(value, list | tuple):
         for inner in value:
-            if not isinstance(inner, int | float):
+            if not isinstance(inner, (int, float)):
                 yield from _leaves(inner, keys, depth + 1)
-    elif isinstance(value, str | Path):
-        yield keys, value
+    elif isinstance(table := written_form(value), Mapping):
+        for key, inner in table.items():
+            yield from _leaves(inner, (*keys, *str(key).split(".")), depth + 1)
 
 
 def named_files(raw: Mapping[str, object], folder: Path | None) -> tuple[Path, ...]:
@@ -59,11 +57,13 @@ def named_files(raw: Mapping[str, object], folder: Path | None) -> tuple[Path, .
     return tuple(table_path(text, "table", folder) for text in named if str(text).strip())
 
 
-def refuse_mixed_marks(raw: Mapping[str, object], settled: Mapping[str, object]) -> None:
-    """Beside a decimal comma, 21.600 may be 21600. What is `settled` has been read before."""
+def refuse_mixed_marks(raw: Mapping[str, object], origin: Origin) -> None:
+    """Beside a decimal comma, 21.600 may be 21600. What has been read before is settled."""
     texts, commas = _quantities(raw)
-    before = set(_leaves(settled)) if commas else set()
-    for keys, text in texts if commas else ():
+    if not commas:
+        return
+    before = set(_leaves(origin.settled()))
+    for keys, text in texts:
         match = _POINT_OF_THOUSANDS.match(text)
         is_new = (keys, text) not in before or not before & set(commas)
         if match and is_new and _could_be(keys, float(match[1] + match[2]), match[3]):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from stx_model.case.fluid.source import FluidSource
 from stx_model.case.quantities import UNKNOWN, Value
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.fluids.vapour import Vapour, named_vapour
 from stx_model.suggestions import quoted
 from stx_model.units.display import in_message
@@ -49,24 +49,20 @@ def saturate(
     def stated(key: str) -> str:
         return f"{where}.{key} = {quoted(source.name if key == 'fluid' else written[key])}"
 
-    key = "fluid"
-    try:
+    with prefixed(f"{stated('fluid')}: "):
         vapour = named_vapour(source.name)
-        if pressure is not None:
-            key = "inlet_pressure"
-            boiling = vapour.temperature(pressure)
-        elif isinstance(temperature, float):
-            key = "inlet_temperature"
-            return Saturation(source.name, vapour, temperature, vapour.pressure(temperature))
-    except CaseError as error:
-        raise CaseError(f"{stated(key)}: {error}") from None
     if pressure is None:
+        if isinstance(temperature, float):
+            with prefixed(f"{stated('inlet_temperature')}: "):
+                return Saturation(source.name, vapour, temperature, vapour.pressure(temperature))
         if UNKNOWN not in (temperature, written.get("inlet_pressure")):
             raise CaseError(
                 f"{where}.inlet_pressure is missing. A condensing vapour's temperature follows "
                 'from it: give it as in "4 barg", or "?".'
             )
         return Saturation(source.name, vapour, UNKNOWN, None)
+    with prefixed(f"{stated('inlet_pressure')}: "):
+        boiling = vapour.temperature(pressure)
     if isinstance(temperature, str) or abs((temperature or boiling) - boiling) > _ROUNDING:
         is_superheated = isinstance(temperature, float) and temperature > boiling
         raise CaseError(

@@ -1,7 +1,7 @@
 """What every table of a case shares: reading, refusing, comparing and writing back."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, GetPydanticSchema, PrivateAttr, Vali
 
 from stx_model.case.quantities import INPUTS, Quantity
 from stx_model.errors import CaseError
-from stx_model.suggestions import nearest, quoted, refuse_unknown_keys
+from stx_model.suggestions import did_you_mean, quoted, refuse_unknown_keys
 
-__all__ = ["ALREADY_CHECKED", "Origin", "Section", "dotted"]
+__all__ = ["ALREADY_CHECKED", "Origin", "Section", "require_table", "value_at", "written_form"]
 
 ALREADY_CHECKED = GetPydanticSchema(lambda _, schema_of: schema_of(Any))
 """Marks a field that `_read` has validated, so that pydantic leaves it alone."""
@@ -24,8 +24,8 @@ class Origin(NamedTuple):
     """Whether a number with no unit is SI, as in Python, or is refused, as in a file."""
     folder: Path | None = None
     """What the names of other files are relative to."""
-    settled: Mapping[str, Any] = {}
-    """The tables of the case that is being changed, which have been read before."""
+    settled: Callable[[], Mapping[str, Any]] = dict
+    """Gives the tables of the case that is being changed, which have been read before."""
 
     def read(self, quantity: Quantity, given: object, key: str) -> tuple[Any, Any]:
         """A quantity's value in SI, and what stands for it in a case file."""
@@ -35,8 +35,29 @@ class Origin(NamedTuple):
         )
 
 
-def dotted(where: str, key: str) -> str:
+def _dotted(where: str, key: str) -> str:
     return f"{where}.{key}" if where else key
+
+
+def require_table(given: object, where: str, example: str = "") -> Mapping[str, Any]:
+    """Refuse a value that stands in the place of a table."""
+    if not isinstance(given, Mapping):
+        form = f"as in {example}" if example else f"under one [{where}] heading"
+        raise CaseError(f"{where or 'The case'} = {quoted(given)} must be a table, {form}.")
+    return given
+
+
+def written_form(value: Any) -> Any:
+    """The keys of a table that has been read, as they were spelt; anything else as it is."""
+    return value.written() if hasattr(value, "written") else value
+
+
+def value_at(table: Any, keys: Iterable[str]) -> Any:
+    """What these keys lead to, or None if a table on the way was left out."""
+    for key in keys:
+        if table is not None:
+            table = table[key] if isinstance(table, dict) else getattr(table, key)
+    return table
 
 
 class Section(BaseModel):
@@ -62,13 +83,8 @@ class Section(BaseModel):
         """Validate a table that stands at the dotted name `where`."""
         if isinstance(given, cls):
             return given
-        if not isinstance(given, Mapping):
-            raise CaseError(
-                f"{where or 'The case'} = {quoted(given)} must be a table of keys, "
-                f"under one [{where}] heading."
-            )
         section = cls.__new__(cls)
-        section._fill(given, where, origin)
+        section._fill(require_table(given, where), where, origin)
         return section
 
     @classmethod
@@ -95,7 +111,7 @@ class Section(BaseModel):
         values, written = {}, {}
         for key in type(self).model_fields:
             if given.get(key) is not None:
-                values[key], written[key] = self._read(key, given[key], dotted(where, key), origin)
+                values[key], written[key] = self._read(key, given[key], _dotted(where, key), origin)
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -110,13 +126,13 @@ class Section(BaseModel):
             if homes:
                 places = " or ".join(f"[{home}]" for home in homes)
                 place = f"under {places}" if homes[0] else "at the top, above every [heading]"
-                raise CaseError(f'Unknown key "{dotted(where, key)}". {key} belongs {place}.')
+                raise CaseError(f'Unknown key "{_dotted(where, key)}". {key} belongs {place}.')
         refuse_unknown_keys(given, cls.model_fields, where)
 
     @classmethod
     def _read(cls, key: str, given: Any, name: str, origin: Origin) -> tuple[Any, Any]:
         """The value of one field, and what stands for it in a case file."""
-        if quantity := INPUTS.get(dotted(cls.table, key)):
+        if quantity := INPUTS.get(_dotted(cls.table, key)):
             return origin.read(quantity, given, name)
         if section := _sections(cls).get(key):
             given = section.read(given, name, origin)
@@ -128,17 +144,16 @@ class Section(BaseModel):
     @classmethod
     def _explain(cls, error: Mapping[str, Any], where: str) -> str:
         key = str(error["loc"][0])
-        name = dotted(where, key)
+        name = _dotted(where, key)
         if error["type"] == "missing":
             mend = f"a [{name}] table" if key in _sections(cls) else f"it under [{where}]"
             return f"{name} is missing. Add {mend}."
         stated = f"{name} = {quoted(error['input'])}"
         annotation = cls.model_fields[key].annotation
         if choices := _choices(annotation):
-            meant = nearest(error["input"], choices)
-            question = f' Did you mean "{meant}"?' if meant and len(choices) > 1 else ""
+            question = did_you_mean(error["input"], choices) if len(choices) > 1 else ""
             supported = ", ".join(map(quoted, choices))
-            return f"{stated} is not supported. Supported: {supported}.{question}"
+            return f"{stated} is not supported. Supported: {supported}. {question}".rstrip()
         if error["type"] == "bool_type":
             return f"{stated} must be true or false, with no quotes."
         if error["type"] == "string_type":

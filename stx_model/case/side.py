@@ -8,7 +8,7 @@ from pydantic import PrivateAttr
 
 from stx_model.case.flow import MassFlow, convert_flow
 from stx_model.case.fluid.source import FluidSource, read_fluid
-from stx_model.case.quantities import INPUTS, UNKNOWN, Value
+from stx_model.case.quantities import INPUTS, UNKNOWN, Value, is_unknown
 from stx_model.case.saturation import Saturation, saturate
 from stx_model.case.section import ALREADY_CHECKED, Origin, Section
 from stx_model.errors import CaseError
@@ -17,8 +17,8 @@ from stx_model.fluids.fluid import ROOM_TEMPERATURE
 from stx_model.fluids.vapour import Vapour
 from stx_model.suggestions import quoted
 from stx_model.units.display import in_message
-from stx_model.units.flows import needs_fluid
-from stx_model.units.parsing import is_volume_flow, split_quantity
+from stx_model.units.flows import needs_fluid, read_flow_unit
+from stx_model.units.parsing import split_quantity
 
 __all__ = ["NOZZLE_KEYS", "Side", "known"]
 
@@ -83,7 +83,7 @@ class Side(Section):
 
     def is_from_balance(self, key: str) -> bool:
         """Whether a key was written as "?", and has a value all the same."""
-        return str(self._written.get(key)).strip() == UNKNOWN and getattr(self, key) != UNKNOWN
+        return is_unknown(self._written.get(key)) and getattr(self, key) != UNKNOWN
 
     def mass_flow(self, written: str, key: str) -> float:
         """The kg/s of this stream that a flow in volumes or moles stands for."""
@@ -99,10 +99,10 @@ class Side(Section):
     def _fill_condensing(self, given: Mapping[str, Any], where: str, origin: Origin) -> None:
         """Its temperature and its pressure are one input, so either may be left out or be "?"."""
         has_temperature = given.get("inlet_temperature") is not None
-        seeks_pressure = str(given.get("inlet_pressure")).strip() == UNKNOWN
+        seeks_pressure = is_unknown(given.get("inlet_pressure"))
         stand_ins: dict[str, Any] = {} if has_temperature else {"inlet_temperature": UNKNOWN}
         stand_ins |= {"inlet_pressure": None} if seeks_pressure else {}
-        stand_ins |= {"flow": None} if str(given.get("flow")).strip() == UNKNOWN else {}
+        stand_ins |= {"flow": None} if is_unknown(given.get("flow")) else {}
         super()._fill({**given, **stand_ins}, where, origin)
         if not has_temperature:
             del self._written["inlet_temperature"]
@@ -131,7 +131,7 @@ class Side(Section):
                 origin.read(quantity, x, f"{name} of shell {i}") for i, x in enumerate(given, 1)
             ]
             return tuple(value for value, _ in read), [written for _, written in read]
-        if key == "flow" and str(given).strip() != UNKNOWN and needs_fluid(given, name):
+        if key == "flow" and not is_unknown(given) and needs_fluid(given, name):
             if split_quantity(given, name)[0] <= 0:
                 raise CaseError(f"{name} = {quoted(given)} is too small: it must be above zero.")
             return None, given
@@ -157,7 +157,8 @@ class Side(Section):
                 f"under [{where}.fluid]."
             )
         flow, key = self._written["flow"], f"{where}.flow"
-        if self.flow is None and self.inlet_temperature == UNKNOWN and is_volume_flow(flow, key):
+        is_actual = self.flow is None and not read_flow_unit(split_quantity(flow, key)[1])
+        if is_actual and self.inlet_temperature == UNKNOWN:
             raise CaseError(
                 f"{key} = {quoted(flow)} is a volume flow, whose mass is not known while the "
                 'inlet_temperature is "?". Give a mass flow.'

@@ -10,7 +10,6 @@ from stx_model.tables import factors
 from stx_model.tables.grids import Cell, Grid, Row, text_of
 from stx_model.tables.headings import (
     AMOUNT,
-    DATE,
     Column,
     identify,
     split_heading,
@@ -46,7 +45,7 @@ def whole_unit(cell: Cell, column: Column) -> str:
     """The unit that a cell holds and nothing else, or ""."""
     outside, inside = split_heading(text := text_of(cell))
     unit = text if outside else inside
-    return unit if DATE not in column.kinds and fits(unit, column) else ""
+    return unit if not column.is_date and fits(unit, column) else ""
 
 
 def same_unit(one: str, other: str, column: Column) -> bool:
@@ -92,7 +91,7 @@ def with_units(
             match = match._replace(unit=firm[0][1].unit)
         elif stated and not match.unit:
             match = match._replace(unit=stated[0][1].unit)
-        for row, each in firm if DATE not in match.column.kinds else ():
+        for row, each in firm if not match.column.is_date else ():
             if not same_unit(each.unit, match.unit, match.column):
                 match = match._replace(
                     doubt=f"{grid.where(row)}: {quoted(each.text)} stands with "
@@ -101,7 +100,7 @@ def with_units(
         updated.append(match)
 
     def is_understood(row: Row) -> bool:
-        cells = [(text_of(row.at(m.place)), m) for m in matches if DATE not in m.column.kinds]
+        cells = [(text_of(row.at(m.place)), m) for m in matches if not m.column.is_date]
         return any(text for text, _ in cells) and all(
             squeeze(text) in ("", "unit", "units")
             or whole_unit(text, m.column)
@@ -115,7 +114,7 @@ def with_units(
 def _stated(row: Row, match: Match) -> Iterator[_Stated]:
     text, column = text_of(row.at(match.place)), match.column
     inside = split_heading(text)[1]
-    if DATE in column.kinds:
+    if column.is_date:
         if text:
             yield _Stated(inside or text, text, firm=False)
     elif unit := whole_unit(text, column):
@@ -147,7 +146,7 @@ def refuse_factors(
     matches: Sequence[Match], rows: Sequence[Row], options: TableOptions, grid: Grid
 ) -> None:
     """Refuse a power of ten in rows without values, unless it is plainly a part of a unit."""
-    matches = [match for match in matches if DATE not in match.column.kinds]
+    matches = [match for match in matches if not match.column.is_date]
     for row in rows:
         all_factors = factors.is_row_of_factors(row, None)
         texts = [text_of(cell) for cell in row.cells]

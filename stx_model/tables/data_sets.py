@@ -9,9 +9,9 @@ import numpy as np
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.tables.grids import text_of
-from stx_model.tables.headings import Column, identify, split_heading, squeeze, unit_in
-from stx_model.tables.numbers import readings
-from stx_model.tables.reader import Table
+from stx_model.tables.headings import Column, bare_name, identify, unit_in
+from stx_model.tables.numbers import rough_value
+from stx_model.tables.table import Table
 
 _PRESSURE = Column("pressure", ("pressure",), ("p", "pres", "press", "p abs", "druck", "pression"))
 _SUBSTANCE = re.compile(
@@ -31,7 +31,7 @@ Groups = list[np.ndarray]
 def refuse_labelled_sets(table: Table, headings: re.Pattern[str], advice: str) -> None:
     """Refuse a column with such a heading that sorts the rows into several groups."""
     for heading, cells in table.others.items():
-        name = squeeze(split_heading(heading)[0])
+        name = bare_name(heading)
         labels = [label for label in map(text_of, cells) if label]
         distinct = list(dict.fromkeys(label.casefold() for label in labels))
         repeats = len(distinct) <= len(cells) / 2
@@ -80,11 +80,16 @@ def refuse_two_fluids(
             _refuse_uneven_density(table, values["density"], by_temperature, advice)
 
 
+def _turn_back(steps: np.ndarray) -> float:
+    """The lesser of the largest rise and the largest fall: above zero if there are both."""
+    return min(steps.max(), -steps.min())
+
+
 def _refuse_uneven_density(
     table: Table, density: np.ndarray, rows: np.ndarray, advice: str
 ) -> None:
     steps = np.diff(np.log(density[rows]))
-    if min(steps.max(), -steps.min()) > 2 * _SCATTER["density"]:
+    if _turn_back(steps) > 2 * _SCATTER["density"]:
         first, second = map(table.place, rows[np.argmax(steps) :][:2])
         raise CaseError(
             f"{table.source} has a slip, or holds two sets of data: as the temperature rises the "
@@ -97,7 +102,7 @@ def _refuse_two_pressures(table: Table, temperature: np.ndarray, advice: str) ->
     for heading, cells in table.others.items():
         if not (identify(heading, [_PRESSURE]) or _PRESSURE.kind_of(unit_in(heading, _PRESSURE))):
             continue
-        pressure = np.array([np.fmin(*readings(cell)) for cell in cells])
+        pressure = np.array([rough_value(cell) for cell in cells])
         stated = np.flatnonzero(~np.isnan(pressure))
         if len(stated) < 2 or np.ptp(pressure[stated]) <= 0:
             continue
@@ -105,7 +110,7 @@ def _refuse_two_pressures(table: Table, temperature: np.ndarray, advice: str) ->
         shares = pressure[np.argsort(temperature, kind="stable")] / np.abs(pressure).max()
         steps, repeats = np.diff(shares), np.unique(shares, return_counts=True)[1]
         in_blocks = repeats.min() > 1 and np.abs(steps).max() > _LOSS_ALONG_A_UNIT
-        if in_blocks or min(steps.max(), -steps.min()) > _SAME_PRESSURE:
+        if in_blocks or _turn_back(steps) > _SAME_PRESSURE:
             low, high = (
                 text_of(cells[stated[pick(pressure[stated])]]) for pick in (np.argmin, np.argmax)
             )
@@ -142,7 +147,7 @@ def _zigzag(values: Mapping[str, np.ndarray], groups: Groups) -> str | None:
 
     def turns(name: str, rows: np.ndarray) -> float:
         steps = np.diff(np.log(values[name][rows[np.argsort(values["temperature"][rows])]]))
-        return min(steps.max(), -steps.min()) / _SCATTER[name]
+        return _turn_back(steps) / _SCATTER[name]
 
     def trend(name: str, rows: np.ndarray) -> float:
         return np.sign(np.cov(values["temperature"][rows], values[name][rows])[0, 1])

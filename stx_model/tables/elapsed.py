@@ -9,9 +9,9 @@ from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.tables.dates import read_date
 from stx_model.tables.grids import Cell
-from stx_model.tables.headings import DATE, split_heading, squeeze
+from stx_model.tables.headings import split_heading, squeeze
 from stx_model.tables.layout import Match
-from stx_model.tables.numbers import is_number, readings
+from stx_model.tables.numbers import is_number, rough_value
 from stx_model.tables.options import TableOptions
 from stx_model.units.parsing import unit_converter, unit_fits
 
@@ -34,9 +34,9 @@ def unit_of(heading: str) -> str:
 
 
 def is_elapsed(match: Match, cells: Sequence[Cell]) -> bool:
-    if DATE not in match.column.kinds or not unit_fits(match.unit, "duration"):
+    if not match.column.is_date or not unit_fits(match.unit, "duration"):
         return False
-    numbers = [np.fmin(*readings(cell)) for cell in cells if is_number(cell)]
+    numbers = [rough_value(cell) for cell in cells if is_number(cell)]
     size = unit_converter(match.unit, "duration", "")(1.0)
     has_epoch = size in (1, 86400)
     return 2 * len(numbers) > len(cells) and not (has_epoch and size * min(numbers) > _LONGEST)
@@ -53,7 +53,7 @@ def times_of_day(cells: Sequence[Cell], *, in_hours: bool) -> list[Cell]:
     """Beside dates, hours up to 24 are the time of day. A count that runs on adds nothing."""
     if not (in_hours and all(is_number(cell) for cell in cells if cell != "")):
         return list(cells)
-    hours = [float(np.fmin(*readings(cell))) for cell in cells]
+    hours = [rough_value(cell) for cell in cells]
     within_a_day = not any(hour < 0 or hour >= 24 for hour in hours)
     return [hour / 24 if within_a_day and hour >= 0 else "" for hour in hours]
 
@@ -65,23 +65,21 @@ def describe(
     options: TableOptions,
 ) -> str:
     """What was assumed in making dates of numbers, or ""."""
-    for match in (match for match in matches if DATE in match.column.kinds):
+    for match in (match for match in matches if match.column.is_date):
         name, heading = match.column.name, quoted(match.heading)
         if name in elapsed:
+            if options.start_date:
+                return ""
             return (
-                ""
-                if options.start_date
-                else (
-                    f"{heading} is elapsed time, so the dates count from {_NOMINAL_START} and "
-                    "only their differences mean anything. Give start_date for the true ones."
-                )
+                f"{heading} is elapsed time, so the dates count from {_NOMINAL_START} and only "
+                "their differences mean anything. Give start_date for the true ones."
             )
         if options.start_date:
             raise CaseError(
                 f"start_date has no meaning, since {heading} is not elapsed time with its unit. "
                 f'Remove it, or give the unit, as in units = {{ {name} = "h" }}.'
             )
-        numbers = [np.fmin(*readings(cell)) for cell in cells[name] if is_number(cell)]
+        numbers = [rough_value(cell) for cell in cells[name] if is_number(cell)]
         if numbers and max(numbers) < 1e5 and not squeeze(match.heading).startswith("dat"):
             return (
                 f"The numbers under {heading} are read as a spreadsheet's dates. If they are "

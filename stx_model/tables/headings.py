@@ -31,9 +31,13 @@ class Column:
     """Other names. Letter case, spaces and punctuation do not count."""
     required: bool = True
 
+    @property
+    def is_date(self) -> bool:
+        return DATE in self.kinds
+
     @cached_property
     def spellings(self) -> frozenset[str]:
-        usual = _DATE_NAMES if DATE in self.kinds else ()
+        usual = _DATE_NAMES if self.is_date else ()
         return frozenset(squeeze(name) for name in (self.name, *self.aliases, *usual))
 
     def kind_of(self, unit: str) -> str | None:
@@ -69,6 +73,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
+def bare_name(heading: str) -> str:
+    """A heading's name, squeezed, without what stands in brackets."""
+    return squeeze(split_heading(heading)[0])
+
+
 def identify(heading: str, wanted: Sequence[Column]) -> tuple[Column, str] | None:
     """The wanted column that a heading names, and its unit as written, which may be empty."""
     if len(heading) > _LONGEST_HEADING:
@@ -81,7 +90,7 @@ def identify(heading: str, wanted: Sequence[Column]) -> tuple[Column, str] | Non
     for name, unit in _open_splits(heading):
         for column in wanted:
             if _names(column, name) and (
-                unit_fits(unit, "duration") if DATE in column.kinds else column.kind_of(unit)
+                unit_fits(unit, "duration") if column.is_date else column.kind_of(unit)
             ):
                 return column, unit
     return None

@@ -9,7 +9,14 @@ from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.tables.factors import split_factor, without_factor
 from stx_model.tables.grids import Cell, Grid, Row, text_of
-from stx_model.tables.headings import DATE, Column, identify, split_heading, squeeze, unit_in
+from stx_model.tables.headings import (
+    DATE,
+    Column,
+    bare_name,
+    identify,
+    squeeze,
+    unit_in,
+)
 from stx_model.tables.numbers import is_number
 from stx_model.tables.options import TableOptions
 from stx_model.tables.reshaping import ROWS_ABOVE_HEADINGS, views
@@ -182,16 +189,12 @@ def choose_columns(
     cells, where = headings.row.cells, headings.grid.where(headings.row)
     chosen = []
     clock = next(
-        (
-            place
-            for place, cell in enumerate(cells)
-            if squeeze(split_heading(text_of(cell))[0]) in _TIME_OF_DAY
-        ),
+        (place for place, cell in enumerate(cells) if bare_name(text_of(cell)) in _TIME_OF_DAY),
         None,
     )
     for column in wanted:
         rivals = [match for match in matches if match.column == column]
-        if DATE in column.kinds:
+        if column.is_date:
             rivals = [match for match in rivals if match.place != clock] or rivals
         if rivals:
             chosen.append(_best(rivals, headings))
@@ -202,8 +205,8 @@ def choose_columns(
                 f"Its headings are: {present}. Rename one, or say which it is, as in "
                 f'columns = {{ {column.name} = "..." }}.'
             )
-    dates = [match for match in chosen if DATE in match.column.kinds]
-    beside_date = dates and squeeze(split_heading(dates[0].heading)[0]) in ("date", "day")
+    dates = [match for match in chosen if match.column.is_date]
+    beside_date = dates and bare_name(dates[0].heading) in ("date", "day")
     return chosen, clock if beside_date and clock not in {m.place for m in chosen} else None
 
 

@@ -1,7 +1,6 @@
-"""Numbers with a decimal point or a decimal comma, and any thousands separator."""
+"""The numbers in a table's cells, with the one decimal mark that they show together."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -9,19 +8,12 @@ import numpy as np
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.tables.grids import Cell
+from stx_model.units.decimals import with_either_mark
 
 _PLAIN_SIGNS = str.maketrans(
     "\u00a0\u202f\u2009'’−–０１２３４５６７８９．，－", "     --0123456789.,-"
 )
 
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{2,3}})*[{thousands}]\d{{3}}|(?: \d{{3}})+)"
-    number = rf"(?:{grouped})(?:[{decimal}]\d*)?|\d+(?:[{decimal}]\d*)?|[{decimal}]\d+"
-    return re.compile(rf"[+-]?(?:{number})(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
 _LONGEST_NUMBER = 40
 
 
@@ -33,16 +25,17 @@ def readings(cell: Cell) -> tuple[float, float]:
     """
     if isinstance(cell, float):
         return cell, cell
-    point = comma = math.nan
-    if isinstance(cell, str) and len(cell) <= _LONGEST_NUMBER:
-        text = cell.translate(_PLAIN_SIGNS)
-        if text.endswith("-") or (text.startswith("(") and text.endswith(")")):
-            text = "-" + text[:-1].removeprefix("(")  # as accounts and SAP write a negative
-        if _WITH_POINT.fullmatch(text):
-            point = float(text.replace(" ", "").replace(",", ""))
-        if _WITH_COMMA.fullmatch(text):
-            comma = float(text.replace(" ", "").replace(".", "").replace(",", "."))
-    return point, comma
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NUMBER:
+        return math.nan, math.nan
+    text = cell.translate(_PLAIN_SIGNS)
+    if text.endswith("-") or (text.startswith("(") and text.endswith(")")):
+        text = "-" + text[:-1].removeprefix("(")  # as accounts and SAP write a negative
+    return with_either_mark(text)
+
+
+def rough_value(cell: Cell) -> float:
+    """The smaller of a cell's readings, where the decimal mark matters little; NaN if none."""
+    return float(np.fmin(*readings(cell)))
 
 
 def is_number(cell: Cell) -> bool:

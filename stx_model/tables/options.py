@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.suggestions import quoted, refuse_unknown_keys
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -51,7 +51,5 @@ class TableOptions:
     def read(cls, raw: Mapping[str, Any], key: str) -> "TableOptions":
         """The options in the case file's table whose dotted name is `key`."""
         refuse_unknown_keys(raw, (option.name for option in fields(cls)), key)
-        try:
+        with prefixed(f"{key}."):
             return cls(**raw)
-        except CaseError as error:
-            raise CaseError(f"{key}.{error}") from None

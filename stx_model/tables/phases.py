@@ -8,9 +8,9 @@ import numpy as np
 
 from stx_model.fluids.fluid import DENSEST_GAS
 from stx_model.tables.grids import text_of
-from stx_model.tables.headings import split_heading, squeeze
-from stx_model.tables.numbers import readings
-from stx_model.tables.reader import Table
+from stx_model.tables.headings import bare_name
+from stx_model.tables.numbers import rough_value
+from stx_model.tables.table import Table
 
 _FRACTION = re.compile(
     r"(?:mass|molar|mole|weight|wt)?(?:(?P<liquid>liq(?:uid)?)|vap(?:ou?r)?|gas|dryness)"
@@ -34,9 +34,9 @@ _LEAST_STEP = 0.05
 def vapour_fractions(table: Table) -> tuple[np.ndarray, str] | None:
     """Each row's share of vapour by a column of fractions or of phases, and its heading."""
     for heading, cells in table.others.items():
-        name = squeeze(split_heading(heading)[0])
+        name = bare_name(heading)
         if match := _FRACTION.fullmatch(name) or _PHASE.fullmatch(name):
-            shares = np.array([np.fmin(*readings(cell)) for cell in cells])
+            shares = np.array([rough_value(cell) for cell in cells])
             if match.re is _PHASE:
                 shares[:] = np.nan
             shares /= 100 if "%" in heading or (shares == 100).any() else 1

@@ -2,8 +2,8 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,59 +25,27 @@ from stx_model.tables.layout import (
 from stx_model.tables.numbers import read_numbers
 from stx_model.tables.options import TableOptions
 from stx_model.tables.rows import (
-    MOST_ROWS,
     ROWS_BELOW_HEADINGS,
     data_rows,
     has_values,
     values_above,
 )
+from stx_model.tables.table import MOST_ROWS, Table
 from stx_model.units.parsing import unit_converter, unit_fits
 
 _SAMPLE = 50
-_LISTED = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The wanted columns that a file has, by their names, with its rows in their order."""
+class _Arrangement(NamedTuple):
+    """What stands where in a file."""
 
-    source: str
-    """The file and, in a workbook, the sheet."""
-    values: dict[str, np.ndarray]
-    """Floats in SI, or ``datetime64[s]``. A cell that cannot be read is NaN or NaT."""
-    kinds: dict[str, str]
-    """Which of its kinds each column turned out to be."""
-    unread: dict[str, dict[int, str]]
-    """For each column, the text of each cell that cannot be read, by row index. Blank is ""."""
-    lines: np.ndarray
-    """The line or sheet row on which each row stands, from 1."""
+    headings: Headings
+    matches: list[Match]
+    clock: int | None
+    """The place of a column that gives the dates their time of day."""
+    rows: list[Row]
+    notes: list[Row]
     others: dict[str, list[Cell]]
-    """The cells of the file's other columns, by their headings."""
-    notes: dict[int, str]
-    """The text of each line that was passed over: comments, totals, repeated headings."""
-    word: str
-    """What the numbers in ``lines`` count: "line", "row" or "column"."""
-    dating: str = ""
-    """How dates were made of plain numbers, where the file leaves that open."""
-    units: dict[str, str] = field(default_factory=dict)
-    """As the file has them, less any power of ten."""
-
-    @property
-    def unused(self) -> tuple[str, ...]:
-        return tuple(self.others)
-
-    def place(self, row: int) -> str:
-        """Where a row stands, as in "line 7"."""
-        return f"{self.word} {self.lines[row]}"
-
-    def passed_over(self) -> str:
-        """The notes as a list in words, with the text of the first few."""
-        listed = [
-            f"{line} ({quoted(text)})" if number < _LISTED else str(line)
-            for number, (line, text) in enumerate(sorted(self.notes.items())[: 10 * _LISTED])
-        ]
-        rest = f" and {len(self.notes) - len(listed)} more" * (len(self.notes) > len(listed))
-        return f"{self.word}{'s' * (len(listed) > 1)} {', '.join(listed)}{rest}"
 
 
 def read_table(
@@ -89,6 +57,10 @@ def read_table(
     refuse_unknown_keys(options.columns, names, "columns")
     refuse_unknown_keys(options.units, names, "units")
     headings = find_headings(read_grids(Path(path), options), wanted, options, str(path))
+    return _read_values(_arrange(headings, wanted, options), options)
+
+
+def _arrange(headings: Headings, wanted: Sequence[Column], options: TableOptions) -> _Arrangement:
     grid, start = headings.grid, headings.rows.stop
     everything = list(itertools.islice(grid.rows(), 2 * MOST_ROWS + start + 1))
     above, own = everything[: headings.rows.start], everything[headings.rows.start : start]
@@ -121,6 +93,12 @@ def read_table(
         Row(headings.row.line, [title]) for title, c in others.items() if grid.across and not any(c)
     ]
     column_units.refuse_factors(matches, [*above, *own, *below, *later, *remarks], options, grid)
+    return _Arrangement(headings, matches, clock, rows, notes, others)
+
+
+def _read_values(arrangement: _Arrangement, options: TableOptions) -> Table:
+    headings, matches, clock, rows, notes, others = arrangement
+    grid = headings.grid
     cells = {m.column.name: _cells(rows, m.place, grid) for m in matches}
     matches = [_with_unit_of_cells(match, cells, headings, options) for match in matches]
 
@@ -128,9 +106,7 @@ def read_table(
         return grid.where(rows[index])
 
     counted = {m.column.name for m in matches if elapsed.is_elapsed(m, cells[m.column.name])}
-    numeric = [
-        m.column.name for m in matches if DATE not in m.column.kinds or m.column.name in counted
-    ]
+    numeric = [m.column.name for m in matches if not m.column.is_date or m.column.name in counted]
     values = read_numbers(
         {n: cells[n] for n in numeric}, options.decimal, grid.delimiter == ",", where
     )
@@ -185,7 +161,7 @@ def _known_by_content(
             continue
         titled = [Match(column, p, text_of(headings.row.at(p)), "") for p in free]
         held = [(match, [row.at(match.place) for row in sample]) for match in titled]
-        if DATE in column.kinds:
+        if column.is_date:
             fitting = [m for m, cells in held if 2 * sum(map(is_written_date, cells)) > len(cells)]
             fitting = fitting or [
                 m._replace(unit=u) for m in titled if (u := elapsed.unit_of(m.heading))
@@ -201,7 +177,7 @@ def _with_unit_of_cells(
 ) -> Match:
     """The column with its final unit. One that every cell repeats is taken off the cells."""
     column, where = match.column, headings.grid.where(headings.row)
-    if DATE not in column.kinds:
+    if not column.is_date:
         numbers, unit = column_units.split_cells(cells[column.name], column)
         stated = options.units.get(column.name, match.unit)
         if unit and column_units.same_unit(unit, stated or unit, column):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 from stx_model.tables.grids import Cell, Grid, Row, text_of
-from stx_model.tables.headings import DATE, Column, identify, split_heading, squeeze
+from stx_model.tables.headings import Column, bare_name, identify
 from stx_model.tables.numbers import is_number
 
 ROWS_ABOVE_HEADINGS = 100
@@ -25,7 +25,7 @@ _BAD_QUALITY = re.compile(r"(?i)bad|uncertain|questionable|suspect|fail|invalid|
 def views(grid: Grid, wanted: Sequence[Column]) -> Iterator[Grid]:
     """The grid as it stands or by tag, and then on its side if it is short enough for that."""
     top = list(itertools.islice(grid.rows(), ROWS_ABOVE_HEADINGS + 1))
-    dates = [column for column in wanted if DATE in column.kinds]
+    dates = [column for column in wanted if column.is_date]
     for number, row in enumerate(top if dates else ()):
         places = _roles(row)
         named = {p: hit[0] for p, cell in enumerate(row.cells) if (hit := _hit(cell, wanted))}
@@ -73,7 +73,7 @@ def _first_number(row: Row) -> int | None:
 
 
 def _roles(row: Row) -> dict[str, int]:
-    names = [squeeze(split_heading(text_of(cell))[0]) for cell in row.cells]
+    names = [bare_name(text_of(cell)) for cell in row.cells]
     return {
         role: names.index(present[0])
         for role, words in _ROLES.items()

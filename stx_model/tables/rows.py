@@ -9,12 +9,11 @@ from stx_model.tables import column_units
 from stx_model.tables.dates import is_written_date
 from stx_model.tables.factors import is_row_of_factors
 from stx_model.tables.grids import Grid, Row, Uncalculated
-from stx_model.tables.headings import DATE
 from stx_model.tables.layout import Headings, Match, matches_in
 from stx_model.tables.numbers import is_number
 from stx_model.tables.options import TableOptions
+from stx_model.tables.table import MOST_ROWS
 
-MOST_ROWS = 200_000
 ROWS_BELOW_HEADINGS = 8
 # Spreadsheets' error values begin with # too.
 _COMMENT = re.compile(r"#(?!N/?[AV]\b|[A-Z/0]+[!?]$|#+$)|//")
@@ -29,7 +28,7 @@ def has_values(row: Row, matches: Sequence[Match]) -> bool:
         cell = row.at(match.place)
         if not isinstance(cell, str) or isinstance(cell, Uncalculated) or is_number(cell):
             return True
-        if DATE in match.column.kinds:
+        if match.column.is_date:
             if is_written_date(cell) or re.match(r"\d+[ ,./-]+\d+[ ,./-]+\d", cell):
                 return True
         elif cell[:1].isdigit() and not column_units.whole_unit(cell, match.column):
@@ -68,6 +67,18 @@ def _two_tables(row: Row, first: Row, grid: Grid) -> CaseError:
     )
 
 
+def _refuse_new_headings(
+    row: Row, headings: Headings, matches: Sequence[Match], options: TableOptions
+) -> None:
+    """Refuse a row among the values that names the columns anew, or gives one another unit."""
+    named = {m.column for m in matches_in(row.cells, [m.column for m in matches], options)}
+    units = [(column_units.whole_unit(row.at(m.place), m.column), m) for m in matches]
+    if len(named) > 1 or any(
+        unit and not column_units.same_unit(unit, m.unit, m.column) for unit, m in units
+    ):
+        raise _two_tables(row, headings.row, headings.grid)
+
+
 def data_rows(
     candidates: Sequence[Row],
     headings: Headings,
@@ -76,20 +87,14 @@ def data_rows(
     options: TableOptions,
 ) -> tuple[list[Row], list[Row]]:
     """The rows of values, and the notes among them."""
-    grid, wanted = headings.grid, [match.column for match in matches]
+    grid = headings.grid
     rows: list[Row] = []
     notes = []
     for row in candidates:
         if not has_values(row, matches):
             repeated = any(row.cells == above.cells for above in preamble)
             if not (repeated or _is_comment(row)):
-                units = [(column_units.whole_unit(row.at(m.place), m.column), m) for m in matches]
-                if len(
-                    {match.column for match in matches_in(row.cells, wanted, options)}
-                ) > 1 or any(
-                    unit and not column_units.same_unit(unit, m.unit, m.column) for unit, m in units
-                ):
-                    raise _two_tables(row, headings.row, grid)
+                _refuse_new_headings(row, headings, matches, options)
             sparse = sum(cell != "" for cell in row.cells) < len(matches)
             if repeated or sparse or _is_comment(row) or is_row_of_factors(row, matches[0].place):
                 notes.append(row)

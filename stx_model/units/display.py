@@ -4,6 +4,8 @@ import math
 from contextvars import ContextVar
 from typing import Any, Literal, NamedTuple
 
+from stx_model.units.constants import FOOT, GALLON, GRAVITY, HOUR, INCH, POUND, ZERO_CELSIUS
+
 __all__ = [
     "MESSAGE_UNITS",
     "UnitSystem",
@@ -26,15 +28,11 @@ class _Unit(NamedTuple):
     zero: float = 0.0
 
 
-_FOOT = 0.3048
-_INCH = 0.0254
-_POUND = 0.45359237
-_HOUR = 3600.0
 _RANKINE = 5 / 9
-_BTU = 4186.8 * _POUND * _RANKINE
-_POUND_FORCE = _POUND * 9.80665
-_PSI = _POUND_FORCE / _INCH**2
-_US_COEFFICIENT = _BTU / (_HOUR * _FOOT**2 * _RANKINE)
+_BTU = 4186.8 * POUND * _RANKINE
+_POUND_FORCE = POUND * GRAVITY
+_PSI = _POUND_FORCE / INCH**2
+_US_COEFFICIENT = _BTU / (HOUR * FOOT**2 * _RANKINE)
 
 
 def _systems(si: _Unit, us: _Unit, metric: _Unit | None = None) -> dict[str, _Unit]:
@@ -43,37 +41,37 @@ def _systems(si: _Unit, us: _Unit, metric: _Unit | None = None) -> dict[str, _Un
 
 _PRESSURES = _systems(_Unit("kPa", 1e3), _Unit("psi", _PSI), _Unit("bar", 1e5))
 _UNITS = {
-    "temperature": _systems(_Unit("K"), _Unit("°F", _RANKINE, 459.67), _Unit("°C", 1, 273.15)),
-    "temperature_difference": _systems(_Unit("K"), _Unit("°F", _RANKINE), _Unit("°C")),
-    "mass_flow": _systems(_Unit("kg/s"), _Unit("lb/h", _POUND / _HOUR), _Unit("kg/h", 1 / _HOUR)),
-    "volume_flow": _systems(
-        _Unit("m³/s"), _Unit("gpm", 231 * _INCH**3 / 60), _Unit("m³/h", 1 / _HOUR)
+    "temperature": _systems(
+        _Unit("K"), _Unit("°F", _RANKINE, 459.67), _Unit("°C", 1, ZERO_CELSIUS)
     ),
+    "temperature_difference": _systems(_Unit("K"), _Unit("°F", _RANKINE), _Unit("°C")),
+    "mass_flow": _systems(_Unit("kg/s"), _Unit("lb/h", POUND / HOUR), _Unit("kg/h", 1 / HOUR)),
+    "volume_flow": _systems(_Unit("m³/s"), _Unit("gpm", GALLON / 60), _Unit("m³/h", 1 / HOUR)),
     "pressure": _PRESSURES,
     "pressure_drop": _PRESSURES,
-    "length": _systems(_Unit("m"), _Unit("ft", _FOOT)),
-    "small_length": _systems(_Unit("mm", 1e-3), _Unit("in", _INCH)),
-    "per_length": _systems(_Unit("1/m"), _Unit("1/in", 1 / _INCH)),
+    "length": _systems(_Unit("m"), _Unit("ft", FOOT)),
+    "small_length": _systems(_Unit("mm", 1e-3), _Unit("in", INCH)),
+    "per_length": _systems(_Unit("1/m"), _Unit("1/in", 1 / INCH)),
     "modulus": _systems(_Unit("GPa", 1e9), _Unit("psi", _PSI)),
     "stress": _systems(_Unit("MPa", 1e6), _Unit("psi", _PSI)),
     "molar_mass": _systems(_Unit("kg/kmol", 1e-3), _Unit("lb/lbmol", 1e-3)),
-    "latent_heat": _systems(_Unit("kJ/kg", 1e3), _Unit("Btu/lb", _BTU / _POUND)),
-    "mass": _systems(_Unit("kg"), _Unit("lb", _POUND)),
+    "latent_heat": _systems(_Unit("kJ/kg", 1e3), _Unit("Btu/lb", _BTU / POUND)),
+    "mass": _systems(_Unit("kg"), _Unit("lb", POUND)),
     "frequency": _systems(_Unit("Hz"), _Unit("Hz")),
-    "area": _systems(_Unit("m²"), _Unit("ft²", _FOOT**2)),
-    "power": _systems(_Unit("kW", 1e3), _Unit("Btu/h", _BTU / _HOUR)),
-    "shaft_power": _systems(_Unit("kW", 1e3), _Unit("hp", 550 * _FOOT * _POUND_FORCE)),
-    "velocity": _systems(_Unit("m/s"), _Unit("ft/s", _FOOT)),
+    "area": _systems(_Unit("m²"), _Unit("ft²", FOOT**2)),
+    "power": _systems(_Unit("kW", 1e3), _Unit("Btu/h", _BTU / HOUR)),
+    "shaft_power": _systems(_Unit("kW", 1e3), _Unit("hp", 550 * FOOT * _POUND_FORCE)),
+    "velocity": _systems(_Unit("m/s"), _Unit("ft/s", FOOT)),
     "coefficient": _systems(_Unit("W/(m²·K)"), _Unit("Btu/(h·ft²·°F)", _US_COEFFICIENT)),
     "fouling": _systems(_Unit("m²·K/W"), _Unit("h·ft²·°F/Btu", 1 / _US_COEFFICIENT)),
-    "conductivity": _systems(_Unit("W/(m·K)"), _Unit("Btu/(h·ft·°F)", _US_COEFFICIENT * _FOOT)),
-    "density": _systems(_Unit("kg/m³"), _Unit("lb/ft³", _POUND / _FOOT**3)),
+    "conductivity": _systems(_Unit("W/(m·K)"), _Unit("Btu/(h·ft·°F)", _US_COEFFICIENT * FOOT)),
+    "density": _systems(_Unit("kg/m³"), _Unit("lb/ft³", POUND / FOOT**3)),
     "heat_capacity": _systems(
         _Unit("J/(kg·K)"), _Unit("Btu/(lb·°F)", 4186.8), _Unit("kJ/(kg·K)", 1e3)
     ),
     "viscosity": _systems(_Unit("mPa·s", 1e-3), _Unit("cP", 1e-3), _Unit("cP", 1e-3)),
     "kinematic_viscosity": _systems(_Unit("mm²/s", 1e-6), _Unit("cSt", 1e-6), _Unit("cSt", 1e-6)),
-    "momentum_flux": _systems(_Unit("kg/(m·s²)"), _Unit("lb/(ft·s²)", _POUND / _FOOT)),
+    "momentum_flux": _systems(_Unit("kg/(m·s²)"), _Unit("lb/(ft·s²)", POUND / FOOT)),
     "fraction": _systems(_Unit("%", 0.01), _Unit("%", 0.01)),
     "number": _systems(_Unit(""), _Unit("")),
 }

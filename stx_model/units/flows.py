@@ -4,14 +4,13 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-from stx_model.units.parsing import is_volume_flow, split_quantity
+from stx_model.units.constants import FOOT, GALLON, SIXTY_FAHRENHEIT, ZERO_CELSIUS
+from stx_model.units.parsing import split_quantity, unit_fits
 
-__all__ = ["SIXTY_FAHRENHEIT", "FlowUnit", "needs_fluid", "read_flow_unit"]
+__all__ = ["FlowUnit", "needs_fluid", "read_flow_unit"]
 
-SIXTY_FAHRENHEIT = (60 + 459.67) / 1.8
-_NORMAL, _METRIC_STANDARD = 273.15, 288.15
-_CUBIC_FOOT, _GALLON = 0.3048**3, 231 * 0.0254**3
-_BARREL = 42 * _GALLON
+_NORMAL, _METRIC_STANDARD = ZERO_CELSIUS, 288.15
+_CUBIC_FOOT, _BARREL = FOOT**3, 42 * GALLON
 
 
 class FlowUnit(NamedTuple):
@@ -39,7 +38,7 @@ _AMOUNTS = {
     "mmscf": FlowUnit("gas", 1e6 * _CUBIC_FOOT, SIXTY_FAHRENHEIT),
     f"stb|{_STD}(?:b|bbls?|barrels?)": FlowUnit("liquid", _BARREL, SIXTY_FAHRENHEIT),
     f"kstb|{_STD}kb(?:bl)?": FlowUnit("liquid", 1e3 * _BARREL, SIXTY_FAHRENHEIT),
-    f"{_STD}(?:g|gal)": FlowUnit("liquid", _GALLON, SIXTY_FAHRENHEIT),
+    f"{_STD}(?:g|gal)": FlowUnit("liquid", GALLON, SIXTY_FAHRENHEIT),
 }
 _TIMES = {
     "/(?:s|sec|second)": 1.0,
@@ -69,4 +68,8 @@ def needs_fluid(given: object, key: str) -> bool:
     """Whether a flow is written by volume, actual or standard, or in moles."""
     if not isinstance(given, str):
         return False
-    return bool(read_flow_unit(split_quantity(given, key)[1])) or is_volume_flow(given, key)
+    unit = split_quantity(given, key)[1]
+    # Mass is tried first, as it is the usual flow and the quickest to tell.
+    if unit_fits(unit, "mass_flow"):
+        return False
+    return bool(read_flow_unit(unit)) or unit_fits(unit, "volume_flow")

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from stx_model.errors import CaseError
 from stx_model.files.cache import remembered
 from stx_model.suggestions import quoted
-from stx_model.units.constants import ATMOSPHERE
+from stx_model.units.constants import ATMOSPHERE, ZERO_CELSIUS
+from stx_model.units.decimals import with_either_mark
 from stx_model.units.spelling import (
     Powers,
     SpellingError,
@@ -20,7 +21,6 @@ from stx_model.units.spelling import (
 )
 
 __all__ = [
-    "is_volume_flow",
     "parse_quantity",
     "si_unit",
     "split_quantity",
@@ -64,7 +64,7 @@ _KINDS = {
     "fraction": _Kind("", "a fraction", "% or no unit"),
     "number": _Kind("", "a plain number", "no unit"),
 }
-_DEGREES_AT_ZERO = {"delta_degree_Celsius": 273.15, "delta_degree_Fahrenheit": 459.67}
+_DEGREES_AT_ZERO = {"delta_degree_Celsius": ZERO_CELSIUS, "delta_degree_Fahrenheit": 459.67}
 
 _NUMBER = re.compile(
     r"""(?P<sign>[+-]?)\ ?(?:
@@ -116,7 +116,7 @@ def split_quantity(text: str, key: str) -> tuple[float, str]:
             )
         number = int(match["whole"] or 0) + int(match["over"]) / (int(match["under"]) or math.nan)
     else:
-        number = float(_decimal(match["digits"], text, key) + (match["exponent"] or ""))
+        number = _decimal(match["digits"], match["exponent"] or "", text, key)
     if not math.isfinite(number):
         raise CaseError(f"{key} = {quoted(text)} is not a finite number.")
     return (-number if match["sign"] == "-" else number) + 0.0, unit
@@ -133,25 +133,22 @@ def _is_fraction(match: re.Match[str], unit: str) -> bool:
     return (over, under) in ((2, 3), (3, 4)) or (not unit and under <= 10)
 
 
-def _decimal(digits: str, text: str, key: str) -> str:
-    """Drop thousands separators and turn a decimal comma into a point, where that is certain."""
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+def _decimal(digits: str, exponent: str, text: str, key: str) -> float:
+    """A lone point marks decimals. A comma does so only where it cannot mark thousands."""
+    point, comma = with_either_mark(digits + exponent)
+    if math.isnan(point) and math.isnan(comma):
+        raise CaseError(
+            f"{key} = {quoted(text)}: {digits} is not a number. Write it with one decimal point."
+        )
+    if "," in digits and not math.isnan(point + comma):
         raise CaseError(
             f"{key} = {quoted(text)} is ambiguous, since a comma may mark thousands or decimals. "
             f"Write {digits.replace(',', '')} or {float(digits.replace(',', '.')):g}."
         )
-    digits = digits.replace(" ", "")
-    if re.fullmatch(r"\d*[.,]?\d*", digits):
-        return digits.replace(",", ".")
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
-        return digits.replace(",", "")
-    if re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+(,\d*)?", digits):
-        return digits.replace(".", "").replace(",", ".")
-    raise CaseError(
-        f"{key} = {quoted(text)}: {digits} is not a number. Write it with one decimal point."
-    )
+    return comma if math.isnan(point) else point
 
 
+@functools.lru_cache(maxsize=1024)  # a table is read again whenever one of its keys is changed
 def parse_quantity(text: str, kind: str, key: str) -> float:
     """Read a written quantity into SI. A zero needs no unit unless it is a temperature.
 
@@ -185,14 +182,6 @@ def unit_fits(unit: str, kind: str) -> bool:
     except SpellingError:
         return False
     return True
-
-
-def is_volume_flow(given: object, key: str) -> bool:
-    """Whether a flow is written by volume. Mass is tried first, as kg/s needs no unit library."""
-    if not isinstance(given, str):
-        return False
-    unit = split_quantity(given, key)[1]
-    return not unit_fits(unit, "mass_flow") and unit_fits(unit, "volume_flow")
 
 
 def _conversion(unit: str, kind: str, subject: str) -> tuple[float, float]:

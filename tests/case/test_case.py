@@ -101,6 +101,12 @@ def test_a_key_inside_a_fluid_can_be_set():
     assert case.fluid("tube_side").density(350.0) == pytest.approx(900)
 
 
+def test_a_fluids_own_numbers_stay_settled_beside_a_decimal_comma():
+    case = example("serth-kerosene", ["tube_side.fluid.molar_mass=216.043", "tube_length=4,5 m"])
+    changed = case.with_values({"tube_side.fluid.density": 900})
+    assert changed.fluid("tube_side").molar_mass == pytest.approx(0.216043)
+
+
 def test_given_geometry_follows_the_kind():
     baffled = example("crude-train").exchanger
     assert baffled.given()["pressure_drop_tube_hole_clearance"] == 2.54e-6

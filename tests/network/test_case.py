@@ -76,6 +76,12 @@ def test_one_share_is_set_and_the_others_keep_their_proportion():
     assert changed.get("cold.split1") == pytest.approx([0.25, 0.15, 0.6])
 
 
+def test_a_decimal_comma_in_an_exchanger_makes_a_later_point_ambiguous():
+    network = bypassed().with_values({"A.area": "12,5 m2"})
+    with pytest.raises(stx.CaseError, match="is ambiguous"):
+        network.with_values({"cold.flow": "21.600 kg/h"})
+
+
 def test_a_file_with_its_table_is_saved_whole(tmp_path, case_file):
     (tmp_path / "oil.csv").write_text(
         "temperature [K],heat_capacity [J/(kg K)]\n300,2000\n450,2400\n"

@@ -1,7 +1,8 @@
 import openpyxl
 import pytest
 
-from stx_model.tables import TableOptions, read_table
+from stx_model.tables import TableOptions
+from stx_model.tables.reader import read_table
 from tests.tables.test_reader import WANTED
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from stx_model.errors import CaseError
-from stx_model.tables import DATE, Column, grids, read_table, rows
+from stx_model.tables import DATE, Column, grids, rows
+from stx_model.tables.reader import read_table
 
 WANTED = (
     Column("date", (DATE,)),

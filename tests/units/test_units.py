@@ -107,6 +107,7 @@ def test_spellings_of_data_sheets(kind, expected, texts):
     ("text", "kind", "mend"),
     [
         ("1,234 kg/h", "mass_flow", "1234 or 1.234"),
+        ("1.23.456 kg/h", "mass_flow", "one decimal point"),
         ("1,23,4 kg/h", "mass_flow", "one decimal point"),
         ("5 MBtu/h", "power", "kBtu or MMBtu"),
         ("5 ton/h", "mass_flow", "t for 1000 kg"),

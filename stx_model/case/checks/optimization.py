@@ -9,7 +9,7 @@ from stx_model.case.exchanger import ALTERNATIVES, BAFFLE_KEYS
 from stx_model.case.optimize.keys import BUILD, SWAP, Bounds, Variable
 from stx_model.case.optimize.table import OperatingCase, Optimize
 from stx_model.case.quantities import INPUTS, SIDES, SPECIFICATIONS
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.suggestions import quoted
 
 __all__ = [
@@ -68,10 +68,8 @@ def operating_case(case: _AnyCase, each: OperatingCase) -> _AnyCase:
     changes = dict(each.changes)
     if not changes.keys().isdisjoint(SPECIFICATIONS):
         changes = without_requirements(case) | changes
-    try:
+    with prefixed(f"In [optimize.cases.{each.name}]: "):
         return case.with_values({**changes, "optimize": None})
-    except CaseError as error:
-        raise CaseError(f"In [optimize.cases.{each.name}]: {error}") from None
 
 
 def without_requirements(case: CaseContents) -> dict[str, object]:

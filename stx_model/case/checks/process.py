@@ -1,5 +1,6 @@
 """Rules that span the tables of a case."""
 
+import functools
 import itertools
 
 from stx_model.case.balance import open_in_balance
@@ -8,14 +9,17 @@ from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.case.side import NOZZLE_KEYS, Side, known
 from stx_model.case.specifications import heat_for
 from stx_model.errors import CaseError
+from stx_model.fluids import Fluid
 from stx_model.suggestions import quoted
 from stx_model.units.display import in_message
 
-__all__ = ["MOST_CELLS", "check_case", "check_with_fluids"]
+__all__ = ["LUMPED_METHOD_KEYS", "MOST_CELLS", "check_case", "check_with_fluids"]
 
 MOST_CELLS = 20_000
 _DUTY_DISAGREEMENT = 0.05
-_LUMPED_METHOD_KEYS = ("model", "parts")
+LUMPED_METHOD_KEYS = ("model", "parts")
+_unphysical = functools.lru_cache(maxsize=16)(Fluid.unphysical)
+"""The rows of a sweep mostly share their fluids and their temperatures."""
 
 
 def check_case(case: CaseContents) -> None:
@@ -46,7 +50,7 @@ def check_with_fluids(case: CaseContents) -> None:
     for name in SIDES:
         source = getattr(case, name).fluid
         fluid = case.fluid(name) if source is not None and not source.is_named else None
-        fault = fluid and fluid.unphysical(min(temperatures), max(temperatures))
+        fault = fluid and _unphysical(fluid, min(temperatures), max(temperatures))
         if fault:
             raise CaseError(
                 f"{name}.fluid has no physical {fault[0]} at "
@@ -92,7 +96,7 @@ def _check_condensing(case: CaseContents, name: str, other: str) -> None:
 
 
 def _check_lumped(case: CaseContents) -> None:
-    unusable = [f"method.{key}" for key in case.method.written() if key not in _LUMPED_METHOD_KEYS]
+    unusable = [f"method.{key}" for key in case.method.written() if key not in LUMPED_METHOD_KEYS]
     for name in SIDES:
         keys = ("film_coefficient", *NOZZLE_KEYS, "allowed_pressure_drop", "design_pressure")
         unusable += [f"{name}.{key}" for key in keys if case.get(f"{name}.{key}") is not None]

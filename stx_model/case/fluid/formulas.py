@@ -17,7 +17,7 @@ from stx_model.case.fluid.values import (
     refuse_slips,
     written,
 )
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.fluids import Fluid, constant_fluid, petroleum_fluid, polynomial_fluid
 from stx_model.fluids.curves import Function, Logarithm, LogDynamicViscosity, Polynomial
 from stx_model.fluids.fluid import PROPERTIES
@@ -146,10 +146,8 @@ def read_petroleum(
         kinematic = viscosity if kind == KINEMATIC else viscosity / density
         refuse_slips({"viscosity": kinematic * density}, lambda *_: f"{where}: a viscosity")
         points.append((temperature, kinematic))
-    try:
+    with prefixed(f"{where}: "):
         fluid = petroleum_fluid(gravity, points[0], points[1], name)
-    except CaseError as error:
-        raise CaseError(f"{where}: {error}") from None
     in_si = [[written(t, "temperature"), written(nu, KINEMATIC)] for t, nu in sorted(points)]
     return fluid, {"api_gravity": gravity, "viscosities": in_si}
 

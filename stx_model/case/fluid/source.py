@@ -17,7 +17,7 @@ from stx_model.case.fluid.formulas import (
 )
 from stx_model.case.fluid.mixture import read_mixture, read_molar_mass
 from stx_model.case.fluid.table import read_inline_table, read_table_file, table_path
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.fluids import Fluid
 from stx_model.fluids.compression import Compression
 from stx_model.fluids.fluid import DENSEST_GAS, PROPERTIES
@@ -81,11 +81,9 @@ class FluidSource:
     ) -> Fluid:
         """The properties of a stream whose temperatures stay within `window`."""
         if self._fluid is None:
-            try:
+            stated = self._key if self._mixture else f"{self._key} = {quoted(self.name)}"
+            with prefixed(f"{stated}: "):
                 return named_fluid(self.name, inlet_temperature, pressure, window, self._mixture)
-            except CaseError as error:
-                stated = self._key if self._mixture else f"{self._key} = {quoted(self.name)}"
-                raise CaseError(f"{stated}: {error}") from None
         fluid = self._given(self._fluid, inlet_temperature)
         # The user's density is that at the inlet pressure, and a gas's falls as an ideal one's.
         compression = Compression(pressure) if fluid.is_gas and pressure else None

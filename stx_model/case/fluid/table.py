@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from stx_model.case.fluid.values import KINEMATIC, listed, needs_density, read_number, refuse_slips
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.fluids import Fluid, table_fluid
 from stx_model.fluids.fluid import PhaseLimit
 from stx_model.fluids.given import PropertyTable, TablePhase
-from stx_model.suggestions import nearest, quoted
-from stx_model.tables import MOST_ROWS, Column, Table, TableOptions, read_table
+from stx_model.suggestions import did_you_mean, quoted
+from stx_model.tables import MOST_ROWS, Column, Table, TableOptions
 from stx_model.tables.data_sets import refuse_two_fluids
 from stx_model.tables.headings import identify, split_heading, unit_in
 from stx_model.tables.phases import is_one_phase, split_phases, vapour_fractions
@@ -123,15 +123,13 @@ def read_table_file(
     path: Path, options: TableOptions, key: str, name: str
 ) -> tuple[PropertyTable, dict[str, Any]]:
     """The fluid of a CSV or xlsx file, and its table in SI as it would stand inline."""
-    try:
+    with prefixed(f"{key}.table: "):
         table = _read_with_density(path, options)
         fractions, heading = vapour_fractions(table) or (None, None)
         origin = f" in {path.name}"
         if unused := [each for each in table.unused if each != heading]:
             origin += f" (not used: {', '.join(map(quoted, unused))})"
         built, in_si = _build(table, fractions, name, origin)
-    except CaseError as error:
-        raise CaseError(f"{key}.table: {error}") from None
     given = {option: value for option, value in vars(options).items() if value}
     return dataclasses.replace(
         built,
@@ -142,6 +140,8 @@ def read_table_file(
 
 def _read_with_density(path: Path, options: TableOptions) -> Table:
     """A specific gravity at each temperature stands in for a density that the file lacks."""
+    from stx_model.tables.reader import read_table
+
     table = read_table(path, _COLUMNS, options)
     if "density" not in table.values and any(identify(each, [_GRAVITY]) for each in table.unused):
         table = read_table(path, (*_COLUMNS, _GRAVITY), options)
@@ -185,8 +185,9 @@ def _inline_column(heading: str, key: str) -> tuple[Column, str]:
     if found := identify(heading, (*_COLUMNS, _VAPOUR_FRACTION)):
         return found
     names = [column.name for column in _COLUMNS]
-    meant = nearest(split_heading(heading)[0], names)
-    advice = f'Did you mean "{meant}"?' if meant else f"The columns are: {', '.join(names)}."
+    advice = (
+        did_you_mean(split_heading(heading)[0], names) or f"The columns are: {', '.join(names)}."
+    )
     raise CaseError(
         f"{key}: {quoted(heading)} is not a known column with its unit in brackets. {advice}"
     )
@@ -222,10 +223,8 @@ def _build(
             "single-phase streams can be rated: give a table of the stream's own phase."
         )
     refuse_two_fluids(table, values, usable)
-    try:
+    with prefixed(f"{where}: "):
         phases = tuple(_phase(values, rows, order, name, origin) for rows in usable)
-    except CaseError as error:
-        raise CaseError(f"{where}: {error}") from None
     headings, columns = [f"{column} [{si_unit(column)}]" for column in values], [*values.values()]
     if fractions is not None:
         headings, columns = [*headings, _VAPOUR_FRACTION.name], [*columns, fractions]

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from stx_model.case.case import Case
@@ -11,6 +11,7 @@ from stx_model.case.network.keys import SHARE, case_key
 from stx_model.case.network.path import written_splits
 from stx_model.case.network.tables import Equipment, Stream
 from stx_model.case.quantities import UNKNOWN, resolve_key
+from stx_model.case.section import written_form
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted
 
@@ -20,8 +21,8 @@ _FREE_KEYS = re.compile(r"(.*?\b(?:fluid|optimize\.vary|optimize\.require))\.(.+
 
 
 def _opened(table: object) -> dict[str, Any]:
-    if hasattr(table, "written"):
-        return table.written()
+    """What is no table has no keys here, and is refused when it comes to be read."""
+    table = written_form(table)
     return dict(table) if isinstance(table, Mapping) else {}
 
 
@@ -39,7 +40,7 @@ def named_keys(raw: Mapping[str, Any]) -> list[str]:
     return keys
 
 
-def full_key(name: str, known: list[str]) -> str:
+def full_key(name: str, known: Collection[str]) -> str:
     """As ``resolve_key``, but any key is taken inside a fluid or a table of free keys."""
     if free := _FREE_KEYS.fullmatch(str(name)) or _OF_ONE_SHELL.fullmatch(str(name)):
         return f"{resolve_key(free[1], known)}.{free[2]}"

@@ -18,7 +18,7 @@ class Member(Case):
 
     @classmethod
     def of(cls, tables: Mapping[str, Any], fluids: Mapping[str, Fluid | None] | None) -> Self:
-        member = cls.read(tables, "", Origin(settled=tables))
+        member = cls.read(tables, "", Origin(settled=lambda: tables))
         member._fluids = fluids
         return member
 

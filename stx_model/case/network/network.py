@@ -1,14 +1,15 @@
 """The validated network."""
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Annotated, Any, Self
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
 
 from pydantic import Field, PrivateAttr
 
-from stx_model.case.case import Case, check_format
-from stx_model.case.contents import FORMAT, case_text
+from stx_model.case.case import Case
+from stx_model.case.checks.process import LUMPED_METHOD_KEYS
+from stx_model.case.contents import CaseFile, check_format
+from stx_model.case.fluid.source import FluidSource
 from stx_model.case.method import Method
 from stx_model.case.network.changes import change_network, full_key, named_keys
 from stx_model.case.network.keys import STREAM_KEYS, located, network_key
@@ -19,18 +20,17 @@ from stx_model.case.network.path import Split, splits, visits
 from stx_model.case.network.tables import Equipment, Stream
 from stx_model.case.plant import Plant
 from stx_model.case.quantities import SIDES, SPECIFICATIONS, UNKNOWN
-from stx_model.case.raw_tables import named_files, refuse_mixed_marks
-from stx_model.case.section import ALREADY_CHECKED, Origin, Section
+from stx_model.case.raw_tables import refuse_mixed_marks
+from stx_model.case.section import ALREADY_CHECKED, Origin, value_at
 from stx_model.case.side import known
 from stx_model.errors import CaseError
 from stx_model.fluids import Fluid
-from stx_model.suggestions import nearest, quoted, refuse_unknown_keys
+from stx_model.suggestions import did_you_mean, quoted, refuse_unknown_keys
 
 MOST_EXCHANGERS = 200
 _NAME = re.compile(r"\w(?:[\w /&+()-]{0,38}[\w)])?")
 _READERS: dict[str, Any] = {"streams": Stream, "exchangers": Equipment}
 _PRICES = ("heat_price", "cleaning_cost", "furnace_efficiency", "fuel_heating_value")
-_FOR_ANY_EXCHANGER = ("model", "parts")
 
 
 def is_network(raw: Mapping[str, Any]) -> bool:
@@ -38,10 +38,14 @@ def is_network(raw: Mapping[str, Any]) -> bool:
     return any(key in raw for key in _READERS)
 
 
-class Network(Section):
+class Network(CaseFile):
     """Named streams through named exchangers, with splits, mixing and bypasses.
 
     Each table is a dict. Floats are SI, and strings carry their units.
+
+    For `get` and `with_values`, the splits of a stream are numbered as they are written.
+    "crude.split1" is a list of shares, and "crude.split1.branch2" one share: where it is set, the
+    others keep their proportion.
 
     >>> oil, unit = {"heat_capacity": 2000}, {"type": "lumped", "overall_coefficient": 500}
     >>> cold = {"flow": 2, "inlet_temperature": 300, "fluid": oil, "path": ["A.tube", "B.tube"]}
@@ -54,8 +58,6 @@ class Network(Section):
     25.0
     """
 
-    format: int = FORMAT
-    title: str = ""
     method: Method = Field(default_factory=Method)
     """For every exchanger that does not say otherwise."""
     streams: Annotated[dict[str, Stream], ALREADY_CHECKED]
@@ -64,15 +66,7 @@ class Network(Section):
     plant: Plant | None = None
     """Its prices alone."""
 
-    _files: tuple[Path, ...] = PrivateAttr(default=())
-    _folder: Path | None = PrivateAttr(default=None)
     _sides: dict[str, dict[str, str]] = PrivateAttr(default={})
-
-    @property
-    def files(self) -> tuple[Path, ...]:
-        """The case file and the property tables that it names."""
-        tables = (s.fluid.files for s in self.streams.values() if s.fluid is not None)
-        return tuple(dict.fromkeys([*self._files, *(path for own in tables for path in own)]))
 
     @property
     def splits(self) -> list[Split]:
@@ -121,27 +115,7 @@ class Network(Section):
             shares = {branch.key: branch.share for branch in split.branches}
             if key == split.key or key in shares:
                 return shares.get(key, [*shares.values()])
-        value = getattr(self, first)
-        for each in inner:
-            value = value[each] if isinstance(value, dict) else value and getattr(value, each)
-        return value
-
-    def with_values(self, changes: Mapping[str, object]) -> Self:
-        """A validated copy with some keys changed, as for ``Case.with_values``.
-
-        The splits of a stream are numbered as they are written. "crude.split1" takes a list of
-        shares, and "crude.split1.branch2" one share, the others keeping their proportion.
-        """
-        origin = Origin(folder=self._folder, settled=self.to_raw())
-        return self.read_changed(self._written, changes, origin, self.files)
-
-    def files_named(self, changes: Mapping[str, object]) -> tuple[Path, ...]:
-        """The files that `with_values` would read for these changes, or for lists of them."""
-        return named_files(changes, self._folder)
-
-    def to_toml(self) -> str:
-        """A case file that needs no other file, in the units that the values were given in."""
-        return case_text(self.to_raw())
+        return value_at(self, [first, *inner])
 
     def to_raw(self) -> dict[str, Any]:
         raw = super().to_raw()
@@ -179,7 +153,7 @@ class Network(Section):
         shared = self.method.written()
         real = (each.exchanger.type != "lumped" for each in self.exchangers.values())
         if equipment.exchanger.type == "lumped" and any(real):
-            shared = {key: shared[key] for key in _FOR_ANY_EXCHANGER if key in shared}
+            shared = {key: shared[key] for key in LUMPED_METHOD_KEYS if key in shared}
         tables["method"] = shared | tables.get("method", {})
         for side, stream in ((side, self.streams[x]) for side, x in sides.items()):
             brought = {key: x for key, x in stream.written().items() if key in STREAM_KEYS}
@@ -196,20 +170,6 @@ class Network(Section):
             return (Member if found else Draft).of(tables, own)
 
     @classmethod
-    def read_changed(
-        cls,
-        raw: Mapping[str, Any],
-        changes: Mapping[str, object],
-        origin: Origin,
-        files: tuple[Path, ...],
-    ) -> Self:
-        """Apply all the changes to raw tables that came from these files, then validate."""
-        named = named_files(raw, origin.folder)
-        network = cls.read(change_network(raw, changes, cls.dotted_keys()), "", origin)
-        network._files, network._folder = (*files, *named), origin.folder
-        return network
-
-    @classmethod
     def dotted_keys(cls) -> list[str]:
         """Those that every network has: not the keys of its streams and exchangers."""
         return [*super().dotted_keys(), *(f"optimize.{key}" for key in OPTIMIZE_KEYS)]
@@ -217,9 +177,16 @@ class Network(Section):
     def __hash__(self) -> int:
         return hash((*self.streams, *self.exchangers))
 
+    @classmethod
+    def _changed(cls, raw: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
+        return change_network(raw, changes, cls.dotted_keys())
+
+    def _fluid_sources(self) -> Iterable[FluidSource | None]:
+        return (stream.fluid for stream in self.streams.values())
+
     def _fill(self, given: Mapping[str, Any], where: str, origin: Origin) -> None:
-        check_format(given.get("format", FORMAT))
-        refuse_mixed_marks(given, origin.settled)
+        check_format(given)
+        refuse_mixed_marks(given, origin)
         super()._fill(given, where, origin)
         if self.optimize is not None:  # its keys name what the other tables hold
             names = (named_keys(self._written), [*self.streams], [*self.exchangers])
@@ -313,8 +280,7 @@ def _wire(streams: Mapping[str, Stream], exchangers: Mapping[str, Any]) -> dict[
         for visit in visits(stream.path):
             where = f"streams.{name}.path names {quoted(str(visit))}"
             if visit.exchanger not in found:
-                meant = nearest(visit.exchanger, found)
-                mend = f'Did you mean "{meant}"?' if meant else "Add it, or take it off the path."
+                mend = did_you_mean(visit.exchanger, found) or "Add it, or take it off the path."
                 raise CaseError(
                     f"{where}, but [exchangers] has no {quoted(visit.exchanger)}. {mend}"
                 )

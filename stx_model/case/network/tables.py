@@ -9,7 +9,7 @@ from stx_model.case.method import Method
 from stx_model.case.network.keys import LIMITS, OWN_TABLES, STREAM_KEYS, case_key, located
 from stx_model.case.network.path import Path, read_path
 from stx_model.case.quantities import INPUTS, SIDES, UNKNOWN, shell_fouling
-from stx_model.case.section import ALREADY_CHECKED, Origin
+from stx_model.case.section import ALREADY_CHECKED, Origin, require_table, value_at
 from stx_model.case.side import Side
 from stx_model.errors import CaseError
 from stx_model.suggestions import quoted, refuse_unknown_keys
@@ -76,11 +76,7 @@ class Equipment:
     def read(cls, given: object, where: str, origin: Origin) -> Self:
         if isinstance(given, cls):
             return given
-        if not isinstance(given, Mapping):
-            raise CaseError(
-                f"{where} = {quoted(given)} must be a table, under a [{where}] heading."
-            )
-        given = {key: value for key, value in given.items() if value is not None}
+        given = {key: x for key, x in require_table(given, where).items() if x is not None}
         for key in given:
             if key in Side.model_fields or key in Method.model_fields:
                 raise _misplaced(key, where)
@@ -122,10 +118,7 @@ class Equipment:
         table, *inner = case_key(key).split(".")
         if table != "exchanger":
             return self.values.get(key, 0.0 if inner == ["fouling"] else None)
-        value: Any = self.exchanger
-        for each in inner:
-            value = None if value is None else getattr(value, each)
-        return value
+        return value_at(self.exchanger, inner)
 
     def written(self) -> dict[str, Any]:
         return self.exchanger.written() | dict(self.tables)

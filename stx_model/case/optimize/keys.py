@@ -1,18 +1,19 @@
 """What an optimisation may vary and limit, and how ranges and limits are read."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from stx_model.case.exchanger import OpenExchanger
 from stx_model.case.quantities import INPUTS, SIDES, Quantity, resolve_key
-from stx_model.case.section import Origin
-from stx_model.errors import CaseError
+from stx_model.case.section import Origin, require_table
+from stx_model.errors import CaseError, prefixed
 from stx_model.suggestions import quoted, refuse_unknown_keys
 from stx_model.units.flows import needs_fluid
 
 __all__ = [
     "BUILD",
+    "ENTRY_KEYS",
     "LIMITABLE",
     "MARGINS",
     "STANDARD",
@@ -21,9 +22,11 @@ __all__ = [
     "Variable",
     "read_bounds",
     "read_ends",
+    "read_entries",
     "read_variables",
 ]
 
+ENTRY_KEYS = ("min", "max", "choices")
 SWAP = "swap_sides"
 BUILD = ("tema_type", "shell_type", "baffle_type")
 """The keys of ``[exchanger]`` that vary over words, not numbers."""
@@ -46,6 +49,7 @@ _DISCRETE = _exchanger(
     "sealing_strip_pairs support_plates tube_outer_diameter tube_wall tube_bwg"
 )
 _WORDS = [f"exchanger.{key}" for key in BUILD]
+_VARIABLE = (*_CONTINUOUS, *_DISCRETE, *_WORDS, SWAP)
 _SHELLS = "6 8 10 12 13.25 15.25 17.25 19.25 21.25 23.25 25 27 29 31 33 35 37 39 42 45 48 54 60"
 STANDARD: dict[str, list[Any]] = {
     "exchanger.shell_diameter": [f"{inches} in" for inches in _SHELLS.split()],
@@ -149,30 +153,31 @@ class Bounds(NamedTuple):
     high: float | None
 
 
-def _entries(given: object, where: str, known: Collection[str]) -> dict[str, Mapping[str, Any]]:
+def read_entries(
+    given: object, where: str, known: Collection[str], full_name: Callable[..., str]
+) -> dict[str, Mapping[str, Any]]:
     """A table's entries by full name. TOML nests a dotted key that has no quotes: undo that."""
+
+    def holds_entries(name: str, entry: object) -> bool:
+        if not isinstance(entry, Mapping):
+            return False
+        is_group = any(f".{name}." in f".{key}" for key in known)
+        is_key = any(f".{key}".endswith(f".{name}") for key in known)
+        nests = any(isinstance(entry[key], Mapping) for key in entry.keys() - ENTRY_KEYS)
+        return nests or (is_group and not is_key)
 
     def walk(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
         for key, entry in table.items():
             name = f"{prefix}{key}"
-            if isinstance(entry, Mapping) and any(f".{name}." in f".{k}" for k in known):
-                yield from walk(entry, f"{name}.")
-            else:
-                yield name, entry
+            yield from walk(entry, f"{name}.") if holds_entries(name, entry) else [(name, entry)]
 
-    if not isinstance(given, Mapping):
-        raise CaseError(f"{where} = {quoted(given)} must be a table, under a [{where}] heading.")
     entries = {}
-    for key, entry in walk(given, ""):
-        name = _full_name(key, where, known)
+    for key, entry in walk(require_table(given, where), ""):
+        name = full_name(key, where, known)
         if name in entries:
             raise CaseError(f"[{where}] has {name} twice, spelt in two ways. Keep only one.")
-        if not isinstance(entry, Mapping):
-            raise CaseError(
-                f"{where}.{key} = {quoted(entry)} must be a table, as in "
-                f"{key} = {{ min = ..., max = ... }}."
-            )
-        entries[name] = entry
+        example = f"{key} = {{ min = ..., max = ... }}"
+        entries[name] = require_table(entry, f"{where}.{key}", example)
     return entries
 
 
@@ -196,6 +201,8 @@ def _number(quantity: Quantity, given: Any, key: str, origin: Origin) -> tuple[f
 def read_ends(
     quantity: Quantity, entry: Mapping[str, Any], key: str, origin: Origin
 ) -> tuple[Bounds, dict[str, Any]]:
+    """An entry's min and max, either of which may be left out."""
+    refuse_unknown_keys(entry, ("min", "max"), key)
     read = {end: _number(quantity, given, f"{key}.{end}", origin) for end, given in entry.items()}
     low, high = (read[end][0] if end in read else None for end in ("min", "max"))
     if low is not None and high is not None and low > high:
@@ -208,9 +215,8 @@ def read_ends(
 def read_bounds(given: object, where: str, origin: Origin) -> tuple[tuple[Bounds, ...], dict]:
     """``[optimize.require]``, and what stands for it in a case file."""
     found, written = [], {}
-    for name, entry in _entries(given, where, LIMITABLE).items():
+    for name, entry in read_entries(given, where, LIMITABLE, _full_name).items():
         key = f"{where}.{name}"
-        refuse_unknown_keys(entry, ("min", "max"), key)
         bounds, written[name] = read_ends(LIMITABLE[name], entry, key, origin)
         if bounds.low is not None and bounds.low == bounds.high:
             raise CaseError(
@@ -224,10 +230,10 @@ def read_bounds(given: object, where: str, origin: Origin) -> tuple[tuple[Bounds
 def read_variables(given: object, where: str, origin: Origin) -> tuple[tuple[Variable, ...], dict]:
     """``[optimize.vary]``, and what stands for it in a case file."""
     found, written = [], {}
-    for name, entry in _entries(given, where, (*_CONTINUOUS, *_DISCRETE, *_WORDS, SWAP)).items():
+    for name, entry in read_entries(given, where, _VARIABLE, _full_name).items():
         short = name.removeprefix("exchanger.")
         key = f"{where}.{short}"
-        refuse_unknown_keys(entry, ("min", "max", "choices"), key)
+        refuse_unknown_keys(entry, ENTRY_KEYS, key)
         quantity = INPUTS.get(name)
         if name.endswith(".flow") and (flows := _unconverted(entry, name, key, origin)):
             variable, written[short] = flows
@@ -299,7 +305,5 @@ def _choices(
 def _word(name: str, given: object, key: str, origin: Origin) -> str:
     """One choice, in the spelling that ``[exchanger]`` makes of it."""
     short = name.removeprefix("exchanger.")
-    try:
+    with prefixed(f"In {key}: "):
         return getattr(OpenExchanger.read({short: given}, "exchanger", origin), short)
-    except CaseError as error:
-        raise CaseError(f"In {key}: {error}") from None

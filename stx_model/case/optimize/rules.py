@@ -8,7 +8,7 @@ from stx_model.case.optimize.keys import Bounds, read_ends
 from stx_model.case.quantities import Quantity
 from stx_model.case.section import Origin
 from stx_model.errors import CaseError
-from stx_model.suggestions import nearest, quoted, refuse_unknown_keys
+from stx_model.suggestions import did_you_mean, quoted, refuse_unknown_keys
 
 __all__ = ["RULES", "Rules", "read_rules"]
 
@@ -98,8 +98,7 @@ def read_rules(given: object, where: str, origin: Origin) -> tuple[Rules, Any]:
     changed, written = [], dict(given)
     for name, entry in given.items():
         if name not in RULES:
-            meant = nearest(name, RULES)
-            advice = f'Did you mean "{meant}"?' if meant else f"They are: {', '.join(RULES)}."
+            advice = did_you_mean(name, RULES) or f"They are: {', '.join(RULES)}."
             raise CaseError(f"[{where}] has no rule {quoted(name)}. {advice}")
         if not isinstance(entry, bool):
             bounds, written[name] = _own_bounds(name, entry, f"{where}.{name}", origin)

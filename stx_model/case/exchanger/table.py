@@ -1,10 +1,10 @@
-"""The `[exchanger]` table: its keys, and the rules between them."""
+"""The keys of `[exchanger]`, and the rules between them."""
 
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from stx_model.case.exchanger_keys import (
+from stx_model.case.exchanger.keys import (
     ALTERNATIVES,
     BAFFLE_KEYS,
     GEOMETRY_OF_KIND,
@@ -13,7 +13,7 @@ from stx_model.case.exchanger_keys import (
     NEEDED_BY_TUBES,
     WALL,
 )
-from stx_model.case.exchanger_parts import Fins, Insert, PressureDropClearances, read_tema_type
+from stx_model.case.exchanger.parts import Fins, Insert, PressureDropClearances, read_tema_type
 from stx_model.case.geometry_checks import BAFFLE_LAYOUT, check_completed, check_geometry
 from stx_model.case.quantities import INPUTS, UNKNOWN, Value
 from stx_model.case.section import Origin, Section
@@ -26,7 +26,7 @@ from stx_model.hardware.tema import BWG_WALL
 from stx_model.suggestions import quoted
 from stx_model.units.parsing import split_quantity
 
-__all__ = ["ALTERNATIVES", "BAFFLE_KEYS", "Exchanger", "OpenExchanger", "PressureDropClearances"]
+__all__ = ["Exchanger", "OpenExchanger"]
 
 if TYPE_CHECKING:
     ShellLetter = str
