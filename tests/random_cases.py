@@ -17,6 +17,11 @@ COLUMNS = [
     "conductivity [W/(m K)]",
     "viscosity [Pa s]",
 ]
+RARER_METHODS = [
+    ("method.tube", "hausen"),
+    ("method.natural_convection", False),
+    ("method.wall_resistance", False),
+]
 
 
 @dataclass(frozen=True)
@@ -134,6 +139,8 @@ def random_sample(seed, plain=False, shell_method=None, real_fluids=False):
     case = stx.Case(**streams, exchanger=exchanger, method=method)
     if not plain and kind != "lumped" and extra.random() < 0.6:
         case = with_hardware(extra, case)
+    if not plain and kind != "lumped":
+        case = case.with_values({key: x for key, x in RARER_METHODS if extra.random() < 0.07})
     return Sample(case, lines, real)
 
 

@@ -15,12 +15,14 @@ import typer
 from stx_model.cli import clean, compare, examples, fouling, optimize, rate, serve, sweep
 from stx_model.cli.json_output import only_json, print_document
 from stx_model.cli.options import BAD_INPUT, INTERRUPTED, NO_SOLUTION
+from stx_model.cli.progress import stages_shown
 from stx_model.errors import CaseError, StxError
 
 __all__ = ["main"]
 
 _OUTPUT_FAILURES = (errno.EPIPE, errno.ENOSPC, errno.EFBIG)
-_ALLOCATIONS_PER_COLLECTION = 200_000
+SELDOM = (200_000, 3, 3)
+"""Thresholds for collecting garbage."""
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(rate.rate)
@@ -59,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     if is_program := arguments is None:
         # The libraries' half a million objects are never garbage, on the way in or on the way out.
-        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+        gc.set_threshold(*SELDOM)
         atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in (sys.stdout, sys.stderr):
@@ -82,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: list[str]) -> int:
     try:
         command = typer.main.get_command(app)  # run by hand, so that every failure comes here
-        with command.make_context("stx", list(arguments)) as context:
+        with command.make_context("stx", list(arguments)) as context, stages_shown():
             command.invoke(context)
         return 0
     except typer.Exit as finished:

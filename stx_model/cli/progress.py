@@ -1,12 +1,14 @@
-"""A progress bar on standard error, shown only on a terminal."""
+"""Progress, on standard error."""
 
+import logging
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the steps done and their total."""
+    """Gives a function to call with the steps done and their total. Only a terminal shows it."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -17,3 +19,22 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)  # which a progress bar may have replaced
+
+
+@contextmanager
+def stages_shown() -> Iterator[None]:
+    """A line for each stage in the rating of a very large model."""
+    logger, lines = logging.getLogger("stx_model"), _Lines()
+    level = logger.level
+    logger.addHandler(lines)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(lines)
+        logger.setLevel(level)

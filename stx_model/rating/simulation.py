@@ -17,6 +17,7 @@ from stx_model.model.prepass import State
 from stx_model.model.problem import Problem
 from stx_model.model.search import check_buildable, limits_of, may_have_several_solutions
 from stx_model.model.start import Start, confirm_grid, find_start
+from stx_model.rating import stages
 from stx_model.rating.slopes import Slopes
 from stx_model.rating.verification import verify
 from stx_model.solver import unclosed_constraints
@@ -58,7 +59,9 @@ class Simulation:
         """IPOPT's solution, checked. Its problem holds the values found for the unknowns."""
         if solution := self._from_last_solution(problem):
             return solution
+        stages.announce(stages.STARTING, [problem.plan])
         start = find_start(problem)
+        stages.announce(stages.BUILDING, [start.problem.plan])
         built = self._model_for(start.problem)
         built.train.scale(start.state)
         try:
@@ -75,6 +78,7 @@ class Simulation:
 
     def with_grid_error(self, solution: Start) -> Start:
         """The solution with its grid's error, from which the next estimate then starts."""
+        stages.announce(stages.CHECKING, [solution.problem.plan])
         error = solution.grid_error or estimate_error(
             solution.problem, solution.state, self._last_error
         )
@@ -120,6 +124,7 @@ class Simulation:
         problem = start.problem
         built.train.load(start.state)
         built.train.pose(problem)
+        stages.announce(stages.SOLVING, [problem.plan])
         solver = KeepingSolver()
         run = solver.solve(built.model, options={"max_iter": iterations}).solver
         self.iterations += run.iterations + run.predictor_iterations

@@ -18,6 +18,8 @@ from stx_model.errors import CaseError
 Option = str | int | float
 
 QUIET: dict[str, Option] = {"print_level": 0, "sb": "yes", "option_file_name": ""}
+_POSITIVE = {"max_iter": int, "tol": float, "mu_init": float}
+"""The usual options, which take any positive value and so are spared a slow test."""
 _HSL = re.compile(r"ma(27|57|77|86|97)(_|$)")
 _OF_THE_EXECUTABLE = ("halt_on_ampl_error", "wantsol")
 """Options of IPOPT's AMPL interface, which scripts written for it often set."""
@@ -64,6 +66,9 @@ def _plain(value: Any) -> Option:
 @lru_cache(maxsize=256)
 def _typed(name: str, value: Option) -> Option:
     """IPOPT tells an option's type only by refusing the wrong ones, aloud."""
+    is_usual = name in _POSITIVE and isinstance(value, float) and 0 < value < 2**31
+    if is_usual and value == (typed := _POSITIVE[name](value)):
+        return typed
     candidates = [value]
     with contextlib.suppress(ValueError):
         number = float(value)

@@ -3,6 +3,7 @@
 python -m tests.benchmarks.robustness [COUNT [FIRST SEED]] [--real-fluids] [--stream-analysis]
 """
 
+import gc
 import re
 import sys
 import time
@@ -12,6 +13,7 @@ from functools import partial
 import numpy as np
 
 import stx_model as stx
+from stx_model.cli import SELDOM
 from tests.independent_check import faults
 from tests.random_cases import random_sample
 
@@ -40,7 +42,7 @@ def run(seed, **options):
 
 def main(count=2000, first=0, **options):
     solved, wrong, others = [], 0, []
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=gc.set_threshold, initargs=SELDOM) as pool:
         seeds = range(first, first + count)
         for seed, problem, figures in pool.map(partial(run, **options), seeds, chunksize=5):
             if problem:

@@ -13,6 +13,7 @@ from stx_model.model.exchanger_network.blocks import NetworkModel
 from stx_model.model.exchanger_network.prepass import NetworkState, settle
 from stx_model.model.exchanger_network.problem import NetworkProblem
 from stx_model.model.exchanger_network.start import find_network_start
+from stx_model.rating import stages
 from stx_model.rating.network.verification import verify_streams
 from stx_model.rating.simulation import not_solved
 from stx_model.rating.verification import verify
@@ -40,7 +41,10 @@ class NetworkSimulation:
 
     def solve(self, problem: NetworkProblem) -> NetworkState:
         """The inputs as they stand, from cold, on the grids that they call for."""
-        return self.run(find_network_start(problem))
+        _announce(stages.STARTING, problem)
+        solved = self.run(find_network_start(problem))
+        _announce(stages.CHECKING, solved.problem)
+        return solved
 
     def moved(self, solved: NetworkState, values: Mapping[str, float]) -> NetworkState:
         """A solution with some inputs changed, on the same grids."""
@@ -57,6 +61,7 @@ class NetworkSimulation:
         """The model for a state, holding its values."""
         shape = _shape(start.problem)
         if self._built is None or self._built[0] != shape:
+            _announce(stages.BUILDING, start.problem)
             self._built = None  # so that two large models are never held at once
             with PauseGC():  # or each train's build would end in a look at all those before it
                 self._built = shape, NetworkModel(start.problem)
@@ -73,6 +78,7 @@ class NetworkSimulation:
         """Solve from a state, with some inputs free and as many results given."""
         model = self.load(start)
         model.pose(start.problem, free, given or {})
+        _announce(stages.SOLVING, start.problem)
         run = self.solver.solve(model.model, options={"max_iter": iterations}).solver
         self.iterations += run.iterations + run.predictor_iterations
         if str(run.termination_condition) != "optimal":
@@ -88,6 +94,10 @@ class NetworkSimulation:
                 members[name] = replace(member, grid_error=None)
         verify_streams(solved)
         return replace(solved, members=members)
+
+
+def _announce(stage: int, problem: NetworkProblem) -> None:
+    stages.announce(stage, (member.plan for member in problem.members.values()))
 
 
 def _shape(problem: NetworkProblem) -> Hashable:
