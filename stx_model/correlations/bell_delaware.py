@@ -6,12 +6,12 @@ steps in its tables, are blended.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stx_model.hardware.baffles import Cut, baffle_of
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.fins import flow_diameter
-from stx_model.hardware.lattice import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS, open_share
 from stx_model.maths import (
     Keep,
     Value,
@@ -143,7 +143,7 @@ def gradient_heat_factor(reynolds: Value, rows_in_shell: Value) -> Value:
     return mix((exp(bounded) - 20) / 80, creeping, 1.0)
 
 
-def leakage_areas(g: Mapping[str, Value], cut: Cut, prefix: str = "") -> tuple[Value, Value]:
+def leakage_areas(g: Geometry, cut: Cut, prefix: str = "") -> tuple[Value, Value]:
     """S_sb and S_tb of one baffle; with a prefix, for those clearances where they are given."""
     shell_gap = g.get(f"{prefix}shell_baffle_clearance", g["shell_baffle_clearance"])
     hole_gap = g.get(f"{prefix}tube_hole_clearance", g["tube_hole_clearance"])
@@ -178,21 +178,36 @@ class Bundle:
     leakage_heat: Value
     leakage_drop: Value
 
+    def ideal_nusselt(self, reynolds: Value, prandtl: Value) -> Value:
+        """``j Re Pr^(1/3)`` of the ideal bank of these tubes."""
+        colburn = colburn_factor(reynolds, self.tube_pitch / self.tube_diameter, self.layout)
+        return colburn * reynolds * prandtl ** (1 / 3)
 
-def describe_bundle(g: Mapping[str, Value], keep: Keep = discard) -> Bundle:
+    def ideal_crossing(self, reynolds: Value) -> Value:
+        """``4 f N_c``: the velocity heads that the ideal bank costs between two baffle tips."""
+        friction = friction_factor(reynolds, self.tube_pitch / self.tube_diameter, self.layout)
+        return 4 * friction * self.crossflow_rows
+
+    @property
+    def end_rows(self) -> Value:
+        """The rows that an end space crosses, a window's among them, over a central space's."""
+        return 1 + self.window_rows / self.crossflow_rows
+
+
+def describe_bundle(g: Geometry, keep: Keep = discard) -> Bundle:
     """Work out the areas, rows and leakage factors of a completed geometry."""
     shell, outer, pitch = g["shell_diameter"], g["tube_outer_diameter"], g["tube_pitch"]
     spacing, tubes = g["baffle_spacing"], g["tube_count"]
-    lattice, baffle, blocking = LAYOUTS[g["tube_layout"]], baffle_of(g), flow_diameter(g)
+    baffle = baffle_of(g)
     cut = baffle.cut(g)
     in_window = keep("window_fraction", cut.window_fraction)
     cut = cut._replace(window_fraction=in_window)
 
-    gaps = cut.bundle_width * (pitch - blocking) / (lattice.effective_pitch * pitch)
+    gaps = cut.bundle_width * open_share(g)
     crossflow = keep_log(keep, "crossflow_area", spacing * (cut.bypass_width + gaps))
     window = keep_log(keep, "window_area", cut.opening - tubes * in_window * math.pi * outer**2 / 4)
     wetted = math.pi * outer * tubes * in_window + math.pi * shell - cut.rim
-    row_pitch = lattice.row_pitch * pitch
+    row_pitch = LAYOUTS[g["tube_layout"]].row_pitch * pitch
     rows = keep_log(keep, "crossflow_rows", cut.crossflow_depth / row_pitch)
     # A pass lane counts at half its width, and adds nothing to the crossflow area.
     lanes = cut.bypass_width + g.get("pass_lanes", 0) * g.get("pass_lane_width", 0) / 2
@@ -202,7 +217,7 @@ def describe_bundle(g: Mapping[str, Value], keep: Keep = discard) -> Bundle:
     drop_leaks = leakage_areas(g, cut, "pressure_drop_")
     return Bundle(
         layout=g["tube_layout"],
-        tube_diameter=blocking,
+        tube_diameter=flow_diameter(g),
         tube_pitch=pitch,
         baffle_spacing=spacing,
         baffle_count=g["baffle_count"],
@@ -248,10 +263,7 @@ def drop_factors(b: Bundle, reynolds: Value) -> dict[str, Value]:
 
 def nusselt(b: Bundle, reynolds: Value, prandtl: Value) -> Value:
     """``h d / k = j Re Pr^(1/3) J_c J_l J_b J_s J_r``, before the wall correction."""
-    ideal = colburn_factor(reynolds, b.tube_pitch / b.tube_diameter, b.layout)
-    return math.prod(
-        heat_factors(b, reynolds).values(), start=ideal * reynolds * prandtl ** (1 / 3)
-    )
+    return math.prod(heat_factors(b, reynolds).values(), start=b.ideal_nusselt(reynolds, prandtl))
 
 
 def velocity_heads(
@@ -269,8 +281,7 @@ def velocity_heads(
     and ``inlet`` and ``outlet`` are 1 if it holds that end.
     """
     turbulent = turbulent_share(reynolds)
-    ideal = friction_factor(reynolds, b.tube_pitch / b.tube_diameter, b.layout)
-    crossing = 4 * ideal * b.crossflow_rows * wall_factor * bypass_drop_factor(b.bypass, turbulent)
+    crossing = b.ideal_crossing(reynolds) * wall_factor * bypass_drop_factor(b.bypass, turbulent)
     area_ratio = b.crossflow_area / b.window_area
     gap = b.tube_pitch - b.tube_diameter
     drag = b.window_rows / gap + b.baffle_spacing / b.window_diameter**2
@@ -282,4 +293,4 @@ def velocity_heads(
     central = (crossing * (b.baffle_count - 1) + window * b.baffle_count) * b.leakage_drop
     ends = inlet * spacing_drop_factor(b.inlet_ratio, turbulent)
     ends = ends + outlet * spacing_drop_factor(b.outlet_ratio, turbulent)
-    return share * central + crossing * (1 + b.window_rows / b.crossflow_rows) * ends
+    return share * central + crossing * b.end_rows * ends

@@ -5,7 +5,7 @@ Reynolds numbers use the equivalent diameter and the mass flux through ``flow_ar
 
 import math
 
-from stx_model.hardware.geometry import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Value
 
 REYNOLDS_RANGE = (2e3, 1e6)

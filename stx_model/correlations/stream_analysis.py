@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stx_model.correlations import bell_delaware
-from stx_model.correlations.bell_delaware import Bundle
+from stx_model.correlations.bell_delaware import Bundle, heat_factors
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Keep, Value, at_least, keep_log, sqrt
 
@@ -80,8 +80,7 @@ class Network:
 
     def end_space(self, fluxes: Fluxes, reynolds: Value, wall: Value, keep: Keep) -> Division:
         """Likewise where nothing leaks and a window's rows are crossed too, on its own area."""
-        rows = 1 + self.bundle.window_rows / self.bundle.crossflow_rows
-        ease = self._ease_of_crossing(fluxes, reynolds, wall, rows, keep)
+        ease = self._ease_of_crossing(fluxes, reynolds, wall, self.bundle.end_rows, keep)
         root = keep_log(keep, "root_of_crossing_drop", 1 / self._flow(ease))
         return Division({name: x * root for name, x in ease.items()}, root**2)
 
@@ -92,9 +91,9 @@ class Network:
         self, fluxes: Fluxes, reynolds: Value, wall: Value, lengthening: Value, keep: Keep
     ) -> dict[str, Value]:
         b = self.bundle
-        rows, ratio = b.crossflow_rows * lengthening, b.tube_pitch / b.tube_diameter
-        friction = bell_delaware.friction_factor(reynolds * fluxes["crossflow"], ratio, b.layout)
-        resistances = {"crossflow": 4 * friction * rows * wall}
+        crossing = b.ideal_crossing(reynolds * fluxes["crossflow"])
+        resistances = {"crossflow": crossing * lengthening * wall}
+        rows = b.crossflow_rows * lengthening
         length = rows * LAYOUTS[b.layout].row_pitch * b.tube_pitch
         per_row = 0.133 if b.layout in (30, 60) else 0.266
         for name, (width, strips) in self.lanes.items():
@@ -122,7 +121,7 @@ def _ease(keep: Keep, stream: str, resistance: Value) -> Value:
     return keep_log(keep, f"{stream}_resistance", resistance) ** -0.5
 
 
-def describe_network(g: Mapping[str, Value], bundle: Bundle, keep: Keep) -> Network:
+def describe_network(g: Geometry, bundle: Bundle, keep: Keep) -> Network:
     """From a completed geometry that has its ``baffle_thickness``."""
     gap, spacing = g["shell_diameter"] - g["bundle_diameter"], g["baffle_spacing"]
     areas = dict(zip(("shell_leak", "tube_hole_leak"), bundle.leak_areas, strict=True))
@@ -146,6 +145,5 @@ def nusselt(network: Network, crossflow_flux: Value, reynolds: Value, prandtl: V
     Of Bell-Delaware's factors it keeps J_c, J_s and J_r. This is before the wall correction.
     """
     b, own = network.bundle, reynolds * crossflow_flux * network.areas["crossflow"]
-    factors = bell_delaware.heat_factors(b, reynolds)
-    ideal = bell_delaware.colburn_factor(own, b.tube_pitch / b.tube_diameter, b.layout)
-    return ideal * own * prandtl ** (1 / 3) * factors["j_c"] * factors["j_s"] * factors["j_r"]
+    factors = heat_factors(b, reynolds)
+    return b.ideal_nusselt(own, prandtl) * factors["j_c"] * factors["j_s"] * factors["j_r"]

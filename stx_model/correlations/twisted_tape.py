@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from stx_model.correlations.tube_heat import DuctFlow
+from stx_model.correlations.wall import by_heating
 from stx_model.maths import Value, exp, log, mix, sqrt, step
 
 TWIST_RANGE = (3.0, 6.0)
@@ -80,5 +81,5 @@ def nusselt(tape: Tape, flow: DuctFlow) -> Value:
 
 def wall_factor(log_viscosity_ratio: Value, reynolds: Value) -> Value:
     """``(mu / mu_wall)^n``: n is 0.14 in laminar flow, else 0.18 heated and 0.30 cooled."""
-    turbulent = mix(step(log_viscosity_ratio, 0.02), 0.30, 0.18)
+    turbulent = by_heating(log_viscosity_ratio, heated=0.18, cooled=0.30)
     return exp(mix(_turbulent_share(reynolds), 0.14, turbulent) * log_viscosity_ratio)

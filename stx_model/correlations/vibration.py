@@ -8,7 +8,7 @@ the effective mass per metre, and a velocity is the pitch velocity: the approach
 
 import math
 
-from stx_model.hardware.geometry import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Value, at_least, broken_line, exp, log, sqrt
 
 PINNED, CLAMPED_PINNED, CLAMPED = math.pi**2, 15.418, 22.373
@@ -116,7 +116,7 @@ def strouhal_number(ratio: Value, layout: int) -> Value:
 def _pitches(ratio: Value, layout: int) -> tuple[Value, Value]:
     """Across and along the flow, in tube diameters."""
     lattice = LAYOUTS[layout]
-    return ratio * lattice.cell_area / lattice.row_pitch, ratio * lattice.row_pitch
+    return ratio * lattice.transverse_pitch, ratio * lattice.row_pitch
 
 
 def buffeting_number(ratio: Value, layout: int) -> Value:

@@ -11,12 +11,10 @@ from stx_model.correlations import vibration
 from stx_model.correlations.bell_delaware import describe_bundle
 from stx_model.correlations.vibration import CLAMPED, CLAMPED_PINNED, PINNED, larger
 from stx_model.hardware import baffles, nozzles
-from stx_model.hardware.construction import construction_of
+from stx_model.hardware.construction import Geometry, construction_of
 from stx_model.hardware.fins import flow_diameter, root_diameter
-from stx_model.hardware.lattice import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS, centre_circle, open_share
 from stx_model.maths import Keep, Value, at_least, at_most, discard, keep_log, sqrt
-
-Geometry = Mapping[str, Value]
 
 FREQUENCY_LIMIT = 0.5
 """Shedding or buffeting below this share of the natural frequency cannot drive a tube."""
@@ -119,10 +117,6 @@ def _to_pitch(g: Geometry) -> float:
     return 1 / LAYOUTS[g["tube_layout"]].effective_pitch
 
 
-def _gap_share(g: Geometry) -> Value:
-    return 1 - flow_diameter(g) / g["tube_pitch"]
-
-
 def _end_fixing(g: Geometry, end: str) -> float:
     """A tubesheet clamps, but not beyond a support plate, and U-tubes have none at the rear."""
     plates = not _is_below(g.get("support_plates", 0), 0.5)
@@ -132,11 +126,11 @@ def _end_fixing(g: Geometry, end: str) -> float:
 def _between_baffles(g: Geometry, flow: Value) -> Iterator[Bay]:
     construction, spacing, bundle = construction_of(g), g["baffle_spacing"], describe_bundle(g)
     centre = flow / bundle.crossflow_area * _to_pitch(g)
-    centres = g["bundle_diameter"] - g["tube_outer_diameter"]
+    centres = centre_circle(g)
     tips = g["shell_diameter"] * (1 - 2 * g["baffle_cut"])
     chord = centres * sqrt(at_least(1 - (tips / centres) ** 2, _SHORTEST_CHORD**2, 0.01))
     streams = 2 if construction.baffle_type == "double-segmental" else 1
-    at_tip = _PAST_THE_TIP * flow / (streams * spacing * chord * _gap_share(g))
+    at_tip = _PAST_THE_TIP * flow / (streams * spacing * chord * open_share(g)) * _to_pitch(g)
     fastest, lengths = larger(centre, at_tip), baffles.spans(g)
     skips, count = baffles.baffle_of(g).tubes_in_window, g["baffle_count"]
 
@@ -159,7 +153,7 @@ def _between_baffles(g: Geometry, flow: Value) -> Iterator[Bay]:
 def _under_nozzles(g: Geometry, fluxes: Mapping[str, Value]) -> Iterator[Bay]:
     """The first baffle closes the nozzle's side of the shell, so it holds the rows there."""
     for end, flux in fluxes.items():
-        length = nozzles.space_under(g, end) / (g.get("support_plates", 0) + 1)
+        length = baffles.between_plates(g, nozzles.space_under(g, end))
         by_a_tubesheet = "baffle_spacing" not in nozzles.spacings_under(g, end)
         ends, flux = _end_fixing(g, end) if by_a_tubesheet else PINNED, flux * _to_pitch(g)
         yield Bay(end, length, ends, flux, flux, under_nozzle=True)
@@ -172,8 +166,7 @@ def _without_baffles(g: Geometry, flow: Value) -> Iterator[Bay]:
     space = baffles.straight_length(g)
     if not construction.shell.crosses_once:
         space = at_most(shell, space / 2, 1e-3)
-    gaps = (bundle - g["tube_outer_diameter"]) * _gap_share(g)
-    flux = flow / (space * ((shell - bundle) / _to_pitch(g) + gaps))
+    flux = flow / (space * (shell - bundle + centre_circle(g) * open_share(g))) * _to_pitch(g)
     one_span = _end_fixing(g, "outlet") == CLAMPED_PINNED
     lengths = baffles.spans(g)
     yield Bay("central", lengths["central"], CLAMPED if one_span else PINNED, flux, flux)
@@ -191,7 +184,7 @@ def screen_bay(g: Geometry, bay: Bay, service: Service, keep: Keep = discard) ->
     mass = keep_log(keep, "effective_mass", mass)
     stiffness = service.modulus * vibration.second_moment(root_diameter(g), bore)
     if bay.ends is None:
-        radius = (g["bundle_diameter"] - g["tube_outer_diameter"]) / 2
+        radius = centre_circle(g) / 2
         frequency = vibration.u_bend_frequency(
             radius, baffles.u_bend_overhang(g), _before_the_bend(g), stiffness, mass
         )

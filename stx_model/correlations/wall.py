@@ -19,14 +19,15 @@ def power_law_wall_factor(log_viscosity_ratio: Value) -> Value:
     return exp(0.14 * log_viscosity_ratio)
 
 
-def _heated(log_viscosity_ratio: Value) -> Value:
-    return step(log_viscosity_ratio, 0.02)
+def by_heating(log_viscosity_ratio: Value, *, heated: float, cooled: float) -> Value:
+    """An exponent that depends on which way the heat flows."""
+    return mix(step(log_viscosity_ratio, 0.02), cooled, heated)
 
 
 def petukhov_wall_factor(log_viscosity_ratio: Value, reynolds: Value) -> Value:
     """``(mu / mu_wall)^n``: n is 0.14 in laminar flow, else 0.11 heated and 0.25 cooled."""
     turbulent = step(log(reynolds) - math.log(LAMINAR_REYNOLDS), JUMP)
-    exponent = mix(turbulent, 0.14, mix(_heated(log_viscosity_ratio), 0.25, 0.11))
+    exponent = mix(turbulent, 0.14, by_heating(log_viscosity_ratio, heated=0.11, cooled=0.25))
     return exp(exponent * log_viscosity_ratio)
 
 
@@ -37,4 +38,4 @@ def prandtl_wall_factor(prandtl: Value, wall_prandtl: Value) -> Value:
 
 def friction_wall_factor(log_viscosity_ratio: Value) -> Value:
     """``(mu_wall / mu)^m`` on turbulent friction: m is 0.14 heated and 0.24 cooled."""
-    return exp(-mix(_heated(log_viscosity_ratio), 0.24, 0.14) * log_viscosity_ratio)
+    return exp(-by_heating(log_viscosity_ratio, heated=0.14, cooled=0.24) * log_viscosity_ratio)

@@ -1,19 +1,17 @@
 """The kinds of baffle: what each leaves open, and how far the tubes go without support."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from stx_model.hardware import tema
-from stx_model.hardware.construction import construction_of
+from stx_model.hardware.construction import Geometry, construction_of
 from stx_model.hardware.fins import root_diameter
-from stx_model.hardware.lattice import LAYOUTS, segment_share
+from stx_model.hardware.lattice import LAYOUTS, centre_circle, segment_share
 from stx_model.hardware.metals import Metal
 from stx_model.maths import Value, acos, at_least, at_most, sqrt, step
-
-Geometry = Mapping[str, Value]
 
 ENDS = ("inlet_baffle_spacing", "outlet_baffle_spacing")
 U_BEND_OVERHANG = 0.05
@@ -55,7 +53,7 @@ class Cut(NamedTuple):
 
 
 def _single_segmental(g: Geometry) -> Cut:
-    shell, centres = g["shell_diameter"], g["bundle_diameter"] - g["tube_outer_diameter"]
+    shell, centres = g["shell_diameter"], centre_circle(g)
     tips = 1 - 2 * g["baffle_cut"]
     angle = acos(tips)
     return Cut(
@@ -94,7 +92,7 @@ def baffle_overlap_in_rows(g: Geometry) -> Value:
 def _double_segmental(g: Geometry) -> Cut:
     """Two streams side by side, which cross midway between the baffles' tips. Our own form."""
     shell, bundle = g["shell_diameter"], g["bundle_diameter"]
-    centres = bundle - g["tube_outer_diameter"]
+    centres = centre_circle(g)
     inner, outer = double_segmental_edges(g)
 
     def both_chords(diameter: Value) -> Value:
@@ -151,10 +149,11 @@ def span_beside(g: Geometry, space: Value) -> Value:
     """The longest span that takes in one baffle space. A tube in a window skips a baffle."""
     if baffle_of(g).tubes_in_window:
         return at_most(space + g["baffle_spacing"], straight_length(g), 1e-5)
-    return _between_plates(g, space)
+    return between_plates(g, space)
 
 
-def _between_plates(g: Geometry, space: Value) -> Value:
+def between_plates(g: Geometry, space: Value) -> Value:
+    """The spans into which any support plates divide a space."""
     return space / (g.get("support_plates", 0) + 1)
 
 
@@ -164,7 +163,7 @@ def u_bend_overhang(g: Geometry) -> Value:
         return U_BEND_OVERHANG
     if "baffle_spacing" in g:
         return span_beside(g, g[ENDS[1]])
-    return _between_plates(g, straight_length(g))
+    return between_plates(g, straight_length(g))
 
 
 def spans(g: Geometry) -> dict[str, Value]:
@@ -177,12 +176,12 @@ def spans(g: Geometry) -> dict[str, Value]:
         spaces = {"inlet": ENDS[0], "central": "baffle_spacing", "outlet": ENDS[1]}
         found = {region: span_beside(g, g[key]) for region, key in spaces.items()}
     else:
-        found = {"central": _between_plates(g, straight_length(g))}
+        found = {"central": between_plates(g, straight_length(g))}
     if construction_of(g).u_tubes:
         longer = shorter = u_bend_overhang(g)
         if "baffle_spacing" in g and not construction_of(g).u_bend_support:
             shorter = g[ENDS[1]] if baffle_of(g).tubes_in_window else longer
-        found["u-bend"] = g["bundle_diameter"] - g["tube_outer_diameter"] + longer + shorter
+        found["u-bend"] = centre_circle(g) + longer + shorter
     return found
 
 

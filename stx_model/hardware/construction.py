@@ -7,6 +7,9 @@ from stx_model.hardware.metals import CARBON_STEEL, METALS, Metal
 from stx_model.hardware.shell_types import SHELL_TYPES, ShellType
 from stx_model.maths import Value
 
+Geometry = Mapping[str, Value]
+"""The keys of ``[exchanger]`` with their SI values, as ``stx_model.hardware.geometry`` has them."""
+
 FRONT_HEADS = "ABCND"
 SHELLS = "".join(SHELL_TYPES)
 REAR_HEADS = "LMNPSTUW"
@@ -57,7 +60,7 @@ class Construction(NamedTuple):
         return METALS[self.tube_material] if self.tube_material else CARBON_STEEL
 
 
-def construction_of(g: Mapping[str, Value]) -> Construction:
+def construction_of(g: Geometry) -> Construction:
     """The choices of a geometry, or of a result's ``exchanger``, which states them key by key."""
     if "construction" in g:
         return g["construction"]

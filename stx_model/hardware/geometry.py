@@ -5,12 +5,12 @@ A geometry is a mapping from the keys of ``[exchanger]`` to SI values, with a ne
 it holds ``CHOICES``, and those values of the two sides that bear on a size, ``FROM_THE_SIDES``.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from stx_model.hardware import fins, nozzles, tema
 from stx_model.hardware.baffles import ENDS, baffle_of, span_beside, straight_length
-from stx_model.hardware.construction import construction_of
-from stx_model.hardware.lattice import LAYOUTS, layout_tube_count
+from stx_model.hardware.construction import Geometry, construction_of
+from stx_model.hardware.lattice import layout_tube_count
 from stx_model.hardware.tube_layout import (
     count_tubes,
     lanes_along_flow,
@@ -21,9 +21,7 @@ from stx_model.maths import Keep, Value, discard, mix
 
 __all__ = [
     "CHOICES",
-    "ENDS",
     "FROM_THE_SIDES",
-    "LAYOUTS",
     "along_one_route",
     "complete_geometry",
     "derive_geometry",
@@ -51,7 +49,7 @@ _TAPE_THICKNESS = 0.05
 Follow = Callable[[str, Value], None]
 
 
-def with_defaults(given: Mapping[str, Value], kind: str) -> dict[str, Value]:
+def with_defaults(given: Geometry, kind: str) -> dict[str, Value]:
     """Add the values that have a usual figure: carbon steel, smooth tubes, a 25 % cut."""
     defaults: dict[str, Value] = {}
     construction = construction_of(given)
@@ -72,7 +70,7 @@ def with_defaults(given: Mapping[str, Value], kind: str) -> dict[str, Value]:
     return defaults | dict(given)
 
 
-def derive_geometry(given: Mapping[str, Value], kind: str, keep: Keep = discard) -> dict:
+def derive_geometry(given: Geometry, kind: str, keep: Keep = discard) -> dict:
     """Fill in every missing dimension, as a smooth function of the given ones."""
     g = with_defaults(given, kind)
     if kind == "lumped":
@@ -143,7 +141,7 @@ def _follow_baffles(g: dict[str, Value], follow: Follow) -> None:
     follow("tube_hole_clearance", tema.tube_hole_clearance(span, g["tube_outer_diameter"]))
 
 
-def complete_geometry(given: Mapping[str, Value], kind: str) -> dict[str, Value]:
+def complete_geometry(given: Geometry, kind: str) -> dict[str, Value]:
     """Fill in a geometry of plain numbers, with a real layout's tube count if none is given."""
     geometry = derive_geometry(given, kind)
     if "tube_count" in geometry and "tube_count" not in given:
@@ -151,14 +149,14 @@ def complete_geometry(given: Mapping[str, Value], kind: str) -> dict[str, Value]
     return geometry
 
 
-def estimate_tube_count(given: Mapping[str, Value]) -> Value:
+def estimate_tube_count(given: Geometry) -> Value:
     """A real layout's count, from the sizes across the shell alone."""
     g = dict(given)
     _follow_bundle(g, lambda name, value: g.setdefault(name, value))
     return count_tubes(g)
 
 
-def along_one_route(g: Mapping[str, Value]) -> Mapping[str, Value]:
+def along_one_route(g: Geometry) -> Geometry:
     """The E shell that one route of the shell stream is like, at ``ShellType.flow_factor``.
 
     A turn round a longitudinal baffle counts as one more window.
@@ -173,7 +171,7 @@ def along_one_route(g: Mapping[str, Value]) -> Mapping[str, Value]:
     return route
 
 
-def open_tubes(g: Mapping[str, Value]) -> Value:
+def open_tubes(g: Geometry) -> Value:
     """The holes of one tubesheet that carry flow. Plugged tubes still stand in the shell stream."""
     tubes = g.get("tube_count", 1)
     if "plugged_tubes" not in g:

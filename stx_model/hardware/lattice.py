@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from stx_model.hardware.construction import Geometry
+from stx_model.hardware.fins import flow_diameter
 from stx_model.maths import Value, acos, at_most, sin
 
 
@@ -16,6 +18,11 @@ class Layout(NamedTuple):
     cell_area: float
     """Tubesheet area per tube."""
 
+    @property
+    def transverse_pitch(self) -> float:
+        """Distance between the tubes of one row."""
+        return self.cell_area / self.row_pitch
+
 
 _SIN_60, _SIN_45 = math.sqrt(0.75), math.sqrt(0.5)
 LAYOUTS = {
@@ -24,6 +31,17 @@ LAYOUTS = {
     60: Layout(0.5, _SIN_60, _SIN_60),
     90: Layout(1.0, 1.0, 1.0),
 }
+
+
+def centre_circle(g: Geometry) -> Value:
+    """The diameter through the centres of the outermost tubes: Taborek's D_ctl."""
+    return g["bundle_diameter"] - g["tube_outer_diameter"]
+
+
+def open_share(g: Geometry) -> Value:
+    """The share of the bundle's face that its narrowest gaps leave open to the crossflow."""
+    pitch = g["tube_pitch"]
+    return (pitch - flow_diameter(g)) / (LAYOUTS[g["tube_layout"]].effective_pitch * pitch)
 
 
 def segment_share(diameter: Value, height: Value) -> Value:

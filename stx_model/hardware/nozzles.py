@@ -5,15 +5,11 @@ stand at the top and the bottom of the shell.
 """
 
 import math
-from collections.abc import Mapping
 
 from stx_model.hardware.baffles import ENDS, baffle_of, straight_length
-from stx_model.hardware.construction import construction_of
-from stx_model.hardware.fins import flow_diameter
-from stx_model.hardware.lattice import LAYOUTS
+from stx_model.hardware.construction import Geometry, construction_of
+from stx_model.hardware.lattice import open_share
 from stx_model.maths import Value, at_least, at_most, ramp, sqrt
-
-Geometry = Mapping[str, Value]
 
 NOZZLE_ENDS = ("inlet", "outlet")
 PLATE_THICKNESS = 0.006
@@ -73,18 +69,12 @@ def depth_to_tubes(g: Geometry, end: str) -> Value:
     return at_least(height + PLATE_THICKNESS * _plate(g, end), depth, 1e-4)
 
 
-def _open_share(g: Geometry) -> Value:
-    """Of the face of the bundle."""
-    pitch = g["tube_pitch"]
-    return (pitch - flow_diameter(g)) / (LAYOUTS[g["tube_layout"]].effective_pitch * pitch)
-
-
 def shell_entrance_area(g: Geometry, bore: Value, end: str) -> Value:
     """Round the nozzle's edge and, unless a plate covers them, between the tubes beneath it."""
     plate = _plate(g, end)
     height = depth_to_tubes(g, end) - PLATE_THICKNESS * plate - _mean_sag(g["shell_diameter"], bore)
     sideways = math.pi * bore * at_least(height, 1e-4, 1e-4)
-    return sideways if plate else sideways + math.pi / 4 * bore**2 * _open_share(g)
+    return sideways if plate else sideways + math.pi / 4 * bore**2 * open_share(g)
 
 
 def bundle_entrance_area(g: Geometry, bore: Value, end: str) -> Value:
@@ -95,4 +85,4 @@ def bundle_entrance_area(g: Geometry, bore: Value, end: str) -> Value:
     face = space * 2 * sqrt(depth * (bundle - depth))
     if _plate(g, end):
         face = ramp(face - math.pi / 4 * plate_diameter(bore) ** 2, 1e-5)
-    return space * (shell - bundle) + face * _open_share(g) + 1e-9
+    return space * (shell - bundle) + face * open_share(g) + 1e-9

@@ -4,9 +4,8 @@ The figures are TEMA's and Taborek's (Heat Exchanger Design Handbook, 1983), tak
 """
 
 import math
-from collections.abc import Mapping
 
-from stx_model.hardware.construction import construction_of
+from stx_model.hardware.construction import Geometry, construction_of
 from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Value, at_least, at_most, broken_line, mix, sqrt, step
 from stx_model.units.constants import ATMOSPHERE
@@ -107,7 +106,7 @@ def tube_hole_clearance(span: Value, tube_diameter: Value = 0.75 * INCH) -> Valu
     return mix(tight, 0.8e-3, 0.4e-3)
 
 
-def tubesheet_in_bending(g: Mapping[str, Value], gauge_pressure: Value) -> Value:
+def tubesheet_in_bending(g: Geometry, gauge_pressure: Value) -> Value:
     """TEMA's ``(F G / 3) sqrt(P / (eta S))``, with the shell's diameter for the gasket's."""
     hole = (g["tube_outer_diameter"] / g["tube_pitch"]) ** 2
     ligament = 1 - math.pi / 4 * hole / LAYOUTS[g["tube_layout"]].cell_area
@@ -115,7 +114,7 @@ def tubesheet_in_bending(g: Mapping[str, Value], gauge_pressure: Value) -> Value
     return support * g["shell_diameter"] / 3 * sqrt(gauge_pressure / (ligament * PLATE_STRESS))
 
 
-def tubesheet_thickness(g: Mapping[str, Value]) -> Value:
+def tubesheet_thickness(g: Geometry) -> Value:
     """The given thickness, or an estimate with no corrosion allowance. It is no code design.
 
     A side with no design pressure is taken 10 % above its inlet's gauge pressure. With none on

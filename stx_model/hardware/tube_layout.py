@@ -9,19 +9,23 @@ nozzles at the top and the bottom; the lattice turns with the baffles' cut.
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from stx_model.hardware import tema
 from stx_model.hardware.baffles import BAFFLES, baffle_of
-from stx_model.hardware.construction import Construction, construction_of
-from stx_model.hardware.lattice import LAYOUTS, layout_tube_count, segment_share, smooth_tube_count
+from stx_model.hardware.construction import Construction, Geometry, construction_of
+from stx_model.hardware.lattice import (
+    LAYOUTS,
+    centre_circle,
+    layout_tube_count,
+    segment_share,
+    smooth_tube_count,
+)
 from stx_model.hardware.nozzles import NOZZLE_ENDS, PLATE_THICKNESS, depth_to_tubes
 from stx_model.maths import Value, at_most
-
-Geometry = Mapping[str, Value]
 
 _LANE_WIDTHS = (1.5, 1.25, 1.0)
 """From centre to centre across a lane, in pitches: the widest that holds the count is taken."""
@@ -121,7 +125,7 @@ def count_depends_on(construction: Construction) -> tuple[str, ...]:
 
 def filled_share(g: Geometry) -> Value:
     """The share of a full bundle that plates, nozzles and empty windows leave, smoothly."""
-    centres, share = g["bundle_diameter"] - g["tube_outer_diameter"], 1.0
+    centres, share = centre_circle(g), 1.0
     for way, reach in _reach(g).items():
         share = share - (2 if way == "sideways" else 1) * segment_share(centres, reach)
     return share
@@ -238,12 +242,16 @@ class _Sheet(NamedTuple):
         return self.partitions.bands % 2 == 0 and balanced
 
     @property
+    def radius(self) -> float:
+        """How far from the axis a tube's centre may lie, in pitches."""
+        return (self.bundle - self.outer) / 2 / self.pitch
+
+    @property
     def step(self) -> float:
-        layout = LAYOUTS[self._level_angle]
-        return layout.cell_area / layout.row_pitch
+        return LAYOUTS[self._level_angle].transverse_pitch
 
     def inside(self, lattice: _Lattice) -> np.ndarray:
-        return lattice.distance <= (self.bundle - self.outer) / 2 / self.pitch + 1e-9
+        return lattice.distance <= self.radius + 1e-9
 
     def clear(self, lattice: _Lattice) -> np.ndarray:
         """The positions inside the bundle that nothing else has a claim on."""
@@ -274,15 +282,15 @@ class _Sheet(NamedTuple):
     ) -> _Lattice:
         """A lattice moved ``across`` and ``up`` by parts of a step, and opened at its lanes."""
         (bands, split), angle, step = self.partitions, self._level_angle, self.step
-        rise, limit = LAYOUTS[angle].row_pitch, (self.bundle - self.outer) / 2 / self.pitch
-        radius = math.sqrt(tubes * rise * step / math.pi)
-        high, wide = (math.ceil(limit / size) + bands for size in (rise, step))
+        rise = LAYOUTS[angle].row_pitch
+        filled = math.sqrt(tubes * rise * step / math.pi)
+        high, wide = (math.ceil(self.radius / size) + bands for size in (rise, step))
         rows = np.arange(-high, high)
         mirrored = self._mirrored
         y = (rows + (0.5 if mirrored else up)) * rise
 
         # Each band takes an equal share of the tubes, and at least one row.
-        chords = np.sqrt(np.maximum(radius**2 - y**2, 0)).clip(max=self.sideways / self.pitch)
+        chords = np.sqrt(np.maximum(filled**2 - y**2, 0)).clip(max=self.sideways / self.pitch)
         chords = chords * (y <= self.up / self.pitch) * (-y <= self.down / self.pitch) + 1e-9
         below = np.cumsum(chords) / chords.sum()
         last_rows = np.abs(below - np.arange(1, bands)[:, None] / bands).argmin(axis=1)

@@ -160,7 +160,7 @@ def test_each_layout_against_its_lattice(layout, angles):
     in_row = points.real[(abs(points.imag) < 1e-9) & (points.real > 1e-9)].min()
     # Where neighbours in a row are a pitch apart that gap is the narrowest; else two diagonals are.
     per_gap = in_row if in_row < 1.001 else in_row / 2
-    assert geometry.LAYOUTS[layout] == approx((row_pitch, per_gap, row_pitch * in_row))
+    assert lattice.LAYOUTS[layout] == approx((row_pitch, per_gap, row_pitch * in_row))
 
 
 @pytest.mark.parametrize("flow", [2.0, 11.0, 60.0])

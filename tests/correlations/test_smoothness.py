@@ -8,7 +8,7 @@ from pytest import approx
 from stx_model.correlations import arrangements, kern, tube_friction, wall
 from stx_model.correlations import bell_delaware as bell
 from stx_model.correlations.tube_heat import TUBE_SETS, DuctFlow, Stretch, shah_local
-from stx_model.hardware import geometry, tema
+from stx_model.hardware import lattice, tema
 from stx_model.maths import log
 from stx_model.solver import sensitivities
 from tests.correlations.test_shells import bundle
@@ -47,8 +47,8 @@ def driving(arrangement):
 CURVES = {
     **{f"{n} film, flux {f}": (tube_film(n, f), 1, 1e5) for n in TUBE_SETS for f in (True, False)},
     **{f"{name} drop": (tube_drop(name), 1, 1e5) for name in TUBE_SETS},
-    **{f"shell film {layout}": (shell_film(layout), 1, 1e5) for layout in geometry.LAYOUTS},
-    **{f"shell drop {layout}": (shell_drop(layout), 1, 1e5) for layout in geometry.LAYOUTS},
+    **{f"shell film {layout}": (shell_film(layout), 1, 1e5) for layout in lattice.LAYOUTS},
+    **{f"shell drop {layout}": (shell_drop(layout), 1, 1e5) for layout in lattice.LAYOUTS},
     **{name: (driving(name), 0.5, 8) for name in ("counter", "parallel", "shell-and-tube")},
     "shah, flux": (lambda x: shah_local(x, True), 1e-6, 1),
     "shah, wall": (lambda x: shah_local(x, False), 1e-6, 1),
