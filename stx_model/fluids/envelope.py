@@ -68,8 +68,7 @@ def freezing_point(mixture: Composition) -> float | None:
     if by_mass.pop(WATER, None) and len(by_mass) == 1:
         [(solute, share)] = by_mass.items()
         if solute in MEASURED_SOLUTIONS and share <= STRONGEST_MEASURED:
-            freezing = measured_solution(solute, share).limits(None)[0]
-            return freezing and freezing.temperature
+            return measured_solution(solute, share).freezing_point()
     if len(mixture.numbers) == 1:
         return mixture.components[0].melting_point
     points = [

@@ -32,6 +32,21 @@ class PhaseLimit(NamedTuple):
 PhaseLimits = tuple[PhaseLimit | None, PhaseLimit | None]
 
 
+def limits_passed(
+    limits: PhaseLimits, coldest: float, hottest: float
+) -> list[tuple[PhaseLimit, float]]:
+    """Each end of a phase that a range passes, with the temperature beyond it."""
+    lower, upper = limits
+    passed = [(lower, coldest)] if lower and coldest < lower.temperature else []
+    return passed + ([(upper, hottest)] if upper and hottest > upper.temperature else [])
+
+
+def common_range(*ranges: tuple[float, float] | None) -> tuple[float, float] | None:
+    """Where all of these hold. None stands for no limit."""
+    known = [span for span in ranges if span]
+    return (max(low for low, _ in known), min(high for _, high in known)) if known else None
+
+
 def shown_temperature(temperature: float) -> str:
     return f"{temperature:.2f} K ({temperature - 273.15:z.2f} °C)"
 
@@ -41,6 +56,13 @@ class Caution(NamedTuple):
 
     code: str
     text: str
+
+
+class Mixture(NamedTuple):
+    """Components as the user named them, with their shares by "mole" or by "mass"."""
+
+    shares: tuple[tuple[str, float], ...]
+    basis: str = "mole"
 
 
 class Phase(Protocol):
@@ -79,6 +101,8 @@ class Fluid:
     compression: Compression | None = None
     """How a gas answers a loss of pressure. The curves hold at that object's pressure."""
     cautions: tuple[Caution, ...] = ()
+    is_mixture: bool = False
+    """Whether a library has mixed it from several components."""
 
     def __repr__(self) -> str:
         return f"Fluid(name={self.name!r}, source={self.source!r})"
@@ -156,9 +180,7 @@ class Fluid:
         """Each end of the single phase that a range passes, with the temperature beyond it."""
         if pressure and self.is_named and self._is_clear(coldest, hottest, pressure):
             return []
-        lower, upper = self.phase_limits(pressure)
-        passed = [(lower, coldest)] if lower and coldest < lower.temperature else []
-        return passed + ([(upper, hottest)] if upper and hottest > upper.temperature else [])
+        return limits_passed(self.phase_limits(pressure), coldest, hottest)
 
     def _is_clear(self, coldest: float, hottest: float, pressure: float) -> bool:
         """Whether a range is well within the phase at the two round pressures beside this one.
@@ -171,11 +193,7 @@ class Fluid:
         found = [self.phase_limits(_PRESSURE_STEP**power) for power in (below, below + 1)]
         if len({tuple(map(bool, limits)) for limits in found}) > 1:
             return False
-        return all(
-            (not lower or lower.temperature < coldest - 1)
-            and (not upper or upper.temperature > hottest + 1)
-            for lower, upper in found
-        )
+        return not any(limits_passed(limits, coldest - 1, hottest + 1) for limits in found)
 
     def unphysical(self, low: float, high: float) -> tuple[str, float] | None:
         """The first property that is not positive and finite in this range, and where."""

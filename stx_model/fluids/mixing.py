@@ -273,9 +273,9 @@ class LiquidRule(Rule):
         if math.prod(pair.fractions) < 0.005:
             return np.zeros((len(PROPERTIES), 1))
         solution = measured_solution(solute.cas, by_mass)
-        freezing, hottest = solution.limits(None)[0], solution.model_range()[1]
+        freezing, hottest = solution.freezing_point(), solution.model_range()[1]
         assert freezing is not None
-        nearest = np.clip(temperatures, freezing.temperature + 0.01, hottest)
+        nearest = np.clip(temperatures, freezing + 0.01, hottest)
         excess = np.log(solution.properties(nearest).T / self._ideal(pair, nearest))
         return excess / math.prod(pair.fractions)
 

@@ -21,13 +21,14 @@ from stx_model.fluids.fluid import (
     PROPERTIES,
     ROOM_TEMPERATURE,
     Caution,
+    Mixture,
     PhaseLimit,
     PhaseLimits,
     shown_temperature,
 )
 from stx_model.fluids.mixing import GasRule, LightLiquidRule, Rule, choose_rule
-from stx_model.fluids.names import Mixture, find_component
-from stx_model.fluids.phases import NamedPhase, PurePhase
+from stx_model.fluids.names import find_component
+from stx_model.fluids.phases import NamedPhase, PurePhase, liquid_limits
 from stx_model.suggestions import quoted
 
 _PERMANENT_GAS = 320.0
@@ -84,19 +85,13 @@ class MixturePhase(NamedPhase):
         what = f"{phase} mixture" if self.is_mixture else f"{first.name} (CAS {first.cas}, {phase})"
         return f"{what} at {self.pressure / 1000:.6g} kPa; {_listed(self._rule.sources())}"
 
-    def limits(self, pressure: float | None) -> PhaseLimits:
-        pressure = max(self.pressure if pressure is None else pressure, 1.0)
+    def limits(self, pressure: float) -> PhaseLimits:
+        pressure = max(pressure, 1.0)
         if self.is_gas:
             dew = dew_point(self.composition, pressure)
             return PhaseLimit(dew, "condense") if dew else None, None
-        freezing, bubble = (
-            freezing_point(self.composition),
-            bubble_point(self.composition, pressure),
-        )
-        return (
-            PhaseLimit(freezing, "freeze") if freezing else None,
-            PhaseLimit(bubble, "boil") if bubble else None,
-        )
+        freezing = freezing_point(self.composition)
+        return liquid_limits(freezing, bubble_point(self.composition, pressure))
 
     def model_range(self) -> tuple[float, float]:
         critical = self.composition.mean("critical_temperature")

@@ -11,8 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from stx_model.errors import CaseError
-from stx_model.fluids.fluid import Fluid, PhaseLimits, shown_temperature
-from stx_model.fluids.names import Mixture
+from stx_model.fluids.fluid import Fluid, Mixture, PhaseLimits, limits_passed, shown_temperature
 from stx_model.fluids.storage import stored
 from stx_model.units.constants import ATMOSPHERE
 
@@ -95,13 +94,9 @@ def _stored_fluid(phase: StoredPhase, low: float, high: float) -> Fluid:
 
 
 def _refuse_other_phase(phase: StoredPhase, temperature: float, pressure_given: bool) -> None:
-    lower, upper = phase.limits(None)
-    if lower and temperature < lower.temperature:
-        limit = lower
-    elif upper and temperature > upper.temperature:
-        limit = upper
-    else:
+    if not (passed := limits_passed(phase.limits(None), temperature, temperature)):
         return
+    limit, _ = passed[0]
     at = f"{phase.pressure / 1000:.6g} kPa" if pressure_given else "1 atm"
     if limit.verb == "freeze":
         mend = "Check the inlet_temperature."

@@ -6,6 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from stx_model.errors import CaseError
+from stx_model.fluids.fluid import Mixture
 from stx_model.fluids.process_liquids import ISO_GRADES, PROCESS_LIQUIDS, ProcessLiquid
 
 
@@ -25,13 +26,6 @@ class Incompressible(NamedTuple):
     """g/mol of the dissolved molecules or ions, if they stay behind as the water boils."""
     volatile: str | None = None
     """The solute's own code, if it boils before the water."""
-
-
-class Mixture(NamedTuple):
-    """Components as the user named them, with their shares by "mole" or by "mass"."""
-
-    shares: tuple[tuple[str, float], ...]
-    basis: str = "mole"
 
 
 Substance = Pure | Incompressible | ProcessLiquid | Mixture

@@ -35,7 +35,7 @@ class NamedPhase:
         """What it is, and where its properties come from."""
         raise NotImplementedError
 
-    def limits(self, pressure: float | None) -> PhaseLimits:
+    def limits(self, pressure: float) -> PhaseLimits:
         raise NotImplementedError
 
     def model_range(self) -> tuple[float, float]:
@@ -88,13 +88,10 @@ class PurePhase(NamedPhase):
     def molar_mass(self) -> float:
         return self._state().molar_mass()
 
-    def limits(self, pressure: float | None) -> PhaseLimits:
-        pressure = self.pressure if pressure is None else pressure
+    def limits(self, pressure: float) -> PhaseLimits:
         saturation = saturation_temperature(self.code, pressure, dew=self.is_gas)
-        if saturation is None:
-            return self._freezing(pressure), None
-        if not self.is_gas:
-            return self._freezing(pressure), PhaseLimit(saturation, "boil")
+        if saturation is None or not self.is_gas:
+            return liquid_limits(self._freezing_point(pressure), saturation)
         if pressure < self._state().trivial_keyed_output(CoolProp.iP_triple):
             return None, None  # frost forms somewhere below the range of the equation of state
         return PhaseLimit(saturation, "condense"), None
@@ -126,7 +123,7 @@ class PurePhase(NamedPhase):
     def _state(self) -> Any:
         return CoolProp.AbstractState("HEOS", self.code)
 
-    def _freezing(self, pressure: float) -> PhaseLimit | None:
+    def _freezing_point(self, pressure: float) -> float | None:
         state = self._state()
         try:
             temperature = state.melting_line(CoolProp.iT, CoolProp.iP, pressure)
@@ -134,7 +131,7 @@ class PurePhase(NamedPhase):
             if state.fluid_param_string("pure") != "true":
                 return None  # a blend's "triple point" is only the end of its data
             temperature = state.Ttriple()
-        return PhaseLimit(round(temperature, 2), "freeze")  # so that water at 0 degC is liquid
+        return round(temperature, 2)  # so that water at 0 degC is liquid
 
 
 @dataclass(frozen=True)
@@ -152,14 +149,8 @@ class IncompressiblePhase(NamedPhase):
             code += f" ({100 * fraction:g} % by {basis})"
         return f"CoolProp {code} at {self.pressure / 1000:.6g} kPa"
 
-    def limits(self, pressure: float | None) -> PhaseLimits:
-        freezing = None
-        if self.substance.fraction is not None:
-            freezing = PhaseLimit(self._freezing_point(), "freeze")
-        elif self.substance.code in _CRYSTALLISING_POINTS:
-            freezing = PhaseLimit(_CRYSTALLISING_POINTS[self.substance.code], "freeze")
-        boiling = self._boiling_point(self.pressure if pressure is None else pressure)
-        return freezing, None if boiling is None else PhaseLimit(boiling, "boil")
+    def limits(self, pressure: float) -> PhaseLimits:
+        return liquid_limits(self.freezing_point(), self._boiling_point(pressure))
 
     def model_range(self) -> tuple[float, float]:
         state = self._state()
@@ -181,10 +172,13 @@ class IncompressiblePhase(NamedPhase):
             (state.set_mass_fractions if by_mass else state.set_volu_fractions)([fraction])
         return state
 
-    def _freezing_point(self) -> float:
-        if self.substance.code == "MITSW":
+    def freezing_point(self) -> float | None:
+        code, fraction = self.substance[:2]
+        if fraction is None:
+            return _CRYSTALLISING_POINTS.get(code)
+        if code == "MITSW":
             # UNESCO (1983), in g/kg: not every version of CoolProp has this one.
-            salinity = 1000 * (self.substance.fraction or 0.0)
+            salinity = 1000 * fraction
             return 273.15 - 0.0575 * salinity + 1.710523e-3 * salinity**1.5 - 2.155e-4 * salinity**2
         return self._state().keyed_output(CoolProp.iT_freeze)
 
@@ -229,20 +223,27 @@ class ProcessLiquidPhase(NamedPhase):
     def molar_mass(self) -> float | None:
         return self.liquid.molar_mass
 
-    def limits(self, pressure: float | None) -> PhaseLimits:
-        freezing = PhaseLimit(self.liquid.freezing_point, "freeze")
+    def limits(self, pressure: float) -> PhaseLimits:
+        freezing = self.liquid.freezing_point
         if (log_vapour_pressure := self.liquid.log_vapour_pressure) is None:
-            return freezing, None
-        temperatures = np.arange(freezing.temperature, _HOTTEST_BOILING_POINT)
+            return liquid_limits(freezing, None)
+        temperatures = np.arange(freezing, _HOTTEST_BOILING_POINT)
         logs = [log_vapour_pressure(t) for t in temperatures.tolist()]
-        at = math.log(max(self.pressure if pressure is None else pressure, 1.0))
-        return freezing, PhaseLimit(float(np.interp(at, logs, temperatures)), "boil")
+        boiling = np.interp(math.log(max(pressure, 1.0)), logs, temperatures)
+        return liquid_limits(freezing, float(boiling))
 
     def model_range(self) -> tuple[float, float]:
         return self.liquid.data_range
 
     def properties(self, temperatures: np.ndarray) -> np.ndarray:
         return np.column_stack(self.liquid.properties(temperatures))
+
+
+def liquid_limits(freezing: float | None, boiling: float | None) -> PhaseLimits:
+    return (
+        PhaseLimit(freezing, "freeze") if freezing else None,
+        PhaseLimit(boiling, "boil") if boiling else None,
+    )
 
 
 def saturation_temperature(code: str, pressure: float, dew: bool = False) -> float | None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from stx_model.errors import CaseError
 from stx_model.fluids.compression import fit_compression
-from stx_model.fluids.fluid import PROPERTIES, ROOM_TEMPERATURE, Fluid, shown_temperature
+from stx_model.fluids.fluid import PROPERTIES, ROOM_TEMPERATURE, Fluid, Mixture, shown_temperature
 from stx_model.fluids.given import join_property, segmented_fluid
-from stx_model.fluids.names import Incompressible, Mixture, find_substance, pure_in
+from stx_model.fluids.names import Incompressible, find_substance, pure_in
 from stx_model.fluids.phases import (
     IncompressiblePhase,
     NamedPhase,
@@ -94,6 +94,7 @@ def sample_fluid(phase: NamedPhase, low: float, high: float) -> Fluid:
         fluid,
         data_range=_overlap((low, high), measured),
         is_named=True,
+        is_mixture=phase.is_mixture,
         molar_mass=phase.molar_mass(),
         cautions=tuple(phase.cautions(low, high)),
     )

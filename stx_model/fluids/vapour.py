@@ -13,7 +13,6 @@ from stx_model.errors import CaseError
 from stx_model.fluids.curves import BrokenLine, Function, Polynomial, join_points
 from stx_model.fluids.fluid import PROPERTIES, Fluid
 from stx_model.fluids.given import join_property, segmented_fluid
-from stx_model.fluids.names import Pure, find_substance
 from stx_model.fluids.storage import stored
 from stx_model.maths import Value, exp
 from stx_model.units.display import in_message
@@ -98,6 +97,8 @@ def named_vapour(name: str) -> Vapour:
 
 def _pure_code(name: str) -> str:
     from CoolProp.CoolProp import get_fluid_param_string
+
+    from stx_model.fluids.names import Pure, find_substance
 
     substance = find_substance(name)
     if not isinstance(substance, Pure) or get_fluid_param_string(substance.code, "pure") != "true":
