@@ -103,8 +103,8 @@ def cleaning_gains(
             'fouling. Give today\'s, as fouling = "0.0004 m2K/W" on a side; `stx fouling` finds it '
             "from plant data."
         )
-    is_same = not stands.solved_for and _changes(held, lists, []) == {}
-    before = stands if is_same else rater.rate(held.with_values(_changes(held, lists, [])))
+    listed = _changes(held, lists, [])
+    before = rater.rate(held.with_values(listed)) if listed or stands.solved_for else stands
     gains = _Gains(before, stream, case.plant or Plant())
 
     def cleaned(at: _Place, together: list[_Place]) -> Cleaning:

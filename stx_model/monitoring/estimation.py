@@ -21,7 +21,7 @@ from stx_model.monitoring.reconciliation import Reconciled, reconcile
 from stx_model.monitoring.result import FoulingResult, FoulingRow
 from stx_model.monitoring.screening import Screen
 from stx_model.rating.batches import in_batches
-from stx_model.rating.result import Notice
+from stx_model.rating.result import VERSION, Notice
 from stx_model.suggestions import quoted
 
 _BATCH = 32
@@ -57,7 +57,6 @@ def estimate_fouling(
     from stx_model.model.problem import pose
     from stx_model.monitoring.forecast import forecast_fouling
     from stx_model.monitoring.inversion import Inversion, Setting, estimate_in_worker, usual_inputs
-    from stx_model.rating.rate import VERSION
 
     readings = [reconciled for _, reconciled in sound]
     setting = Setting(case, screen.fluids, usual_inputs(case, readings))

@@ -16,9 +16,10 @@ from stx_model.errors import CaseError
 from stx_model.rating.result import Amount, Notice
 from stx_model.rating.warnings.doubtful_inputs import table_warnings
 from stx_model.suggestions import quoted
-from stx_model.tables import DATE, Column, Table, read_table
+from stx_model.tables import DATE, Column, Table
 from stx_model.tables.data_sets import refuse_labelled_sets
 from stx_model.tables.headings import AMOUNT, squeeze
+from stx_model.tables.reader import read_table
 
 _DATE = Column(
     "date",
@@ -62,6 +63,12 @@ def instruments_of(case: Case) -> list[str]:
 
 def side_of(instrument: str) -> str:
     return INSTRUMENTS[instrument].partition(".")[0]
+
+
+def instruments_on(side: str) -> tuple[str, str, str]:
+    """A stream's flow, inlet and outlet."""
+    place = side.removesuffix("_side")
+    return f"{place}_flow", f"{place}_inlet", f"{place}_outlet"
 
 
 def read_history(case: Case, plant: Plant, path: str | Path) -> History:

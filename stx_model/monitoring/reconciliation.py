@@ -10,7 +10,7 @@ import numpy as np
 
 from stx_model.case.plant import INSTRUMENTS
 from stx_model.monitoring.flags import Flagged
-from stx_model.monitoring.history import side_of
+from stx_model.monitoring.history import instruments_on, side_of
 from stx_model.monitoring.screening import Readings, Screen
 
 _MOST_STEPS = 30
@@ -39,10 +39,10 @@ def reconcile(readings: Readings, screen: Screen, hot_side: str) -> Reconciled:
     weights = np.array([float(name in readings) for name in names])
     sizes = np.array([deviations.get(name, 1.0) for name in names])
     measured = np.array([readings.get(n, readings[f"{n.partition('_')[0]}_inlet"]) for n in names])
+    sides = sorted(fluids, key=lambda side: side != hot_side)
 
     def duties(values: np.ndarray) -> list[tuple[float, np.ndarray]]:
         at = dict(zip(names, values.tolist(), strict=True))
-        sides = sorted(fluids, key=lambda side: side != hot_side)
         return [_duty(side, screen, at, side == hot_side) for side in sides]
 
     values, covariance = measured, np.diag(sizes**2)
@@ -71,7 +71,7 @@ def reconcile(readings: Readings, screen: Screen, hot_side: str) -> Reconciled:
 
 def _duty(side: str, screen: Screen, at: Readings, is_hot: bool) -> tuple[float, np.ndarray]:
     """The heat that a stream gives if it is hot, or takes, and its slope in each of ``at``."""
-    flow, inlet, outlet = (name for name in INSTRUMENTS if side_of(name) == side)
+    flow, inlet, outlet = instruments_on(side)
     higher, lower = (inlet, outlet) if is_hot else (outlet, inlet)
     fluid = screen.fluids[side]
     per_mass = float(fluid.enthalpy(at[higher]) - fluid.enthalpy(at[lower]))

@@ -14,7 +14,7 @@ from stx_model.case.specifications import hot_side
 from stx_model.errors import CaseError
 from stx_model.fluids import Fluid
 from stx_model.monitoring.flags import BEYOND_NOISE, INTERVAL, Flagged
-from stx_model.monitoring.history import History, instruments_of, side_of
+from stx_model.monitoring.history import History, instruments_of, instruments_on, side_of
 from stx_model.rating.result import Amount, Notice
 from stx_model.suggestions import quoted
 from stx_model.tables.headings import AMOUNT
@@ -42,7 +42,15 @@ class Screen:
             if name.endswith("inlet") and name not in self.columns:
                 self.columns[name] = np.full(len(self.table.lines), case.get(INSTRUMENTS[name]))
         self.measured = history.measured
-        self.fluids = self._fluids()
+        self._window = window = self._temperatures_seen()
+        streams = {side: getattr(case, side) for side in SIDES}
+        self.fluids: dict[str, Fluid] = {
+            side: stream.fluid.build(stream.inlet_temperature, stream.inlet_pressure, window)
+            for side, stream in streams.items()
+            if stream.fluid is not None
+        }
+        self._sound = {side for side, fluid in self.fluids.items() if not fluid.unphysical(*window)}
+        """The sides whose properties need no check within the window."""
         self.warnings: list[Notice] = []
         for name in self.measured:
             if self.table.kinds[name] == "volume_flow":
@@ -100,22 +108,14 @@ class Screen:
         self._check_order(readings)
         self._check_fluids(readings)
 
-    def _fluids(self) -> dict[str, Fluid]:
+    def _temperatures_seen(self) -> tuple[float, float]:
         inlets = np.concatenate([self.columns["shell_inlet"], self.columns["tube_inlet"]])
         limits = INPUTS["shell_side.inlet_temperature"]
         inlets = inlets[(limits.minimum < inlets) & (inlets < limits.maximum)]
         seen = [*self.case.known_temperatures]
         seen += np.percentile(inlets, [1, 99]).tolist() if inlets.size else []
         seen += [self.plant.standard_temperature] if self.plant.standard_temperature else []
-        window = (max(min(seen) - _MARGIN, min(seen) / 2), max(seen) + _MARGIN)
-        streams = {side: getattr(self.case, side) for side in SIDES}
-        fluids = {
-            side: stream.fluid.build(stream.inlet_temperature, stream.inlet_pressure, window)
-            for side, stream in streams.items()
-            if stream.fluid is not None
-        }
-        self._sound = {side: window for side, f in fluids.items() if not f.unphysical(*window)}
-        return fluids
+        return max(min(seen) - _MARGIN, min(seen) / 2), max(seen) + _MARGIN
 
     def _density(self, name: str) -> np.ndarray:
         side, standard = side_of(name), self.plant.standard_temperature
@@ -176,19 +176,20 @@ class Screen:
         if lead(hot, cold) < 1:
             raise Flagged("indeterminate", "The two inlet temperatures are all but equal.")
         for side in self.fluids:
-            flow, inlet, outlet = (name for name in INSTRUMENTS if side_of(name) == side)
+            flow, inlet, outlet = instruments_on(side)
             ends = (inlet, outlet) if inlet == hot else (outlet, inlet)
             if flow not in readings and lead(*ends) < 1:
                 reason = f"{outlet} is too close to {inlet} to give the flow that is not measured."
                 raise Flagged("indeterminate", reason)
 
     def _check_fluids(self, readings: Readings) -> None:
+        low, high = self._window
         for side, fluid in self.fluids.items():
-            for name in (n for n in readings if side_of(n) == side and not n.endswith("flow")):
-                for limit, _ in fluid.phase_changes(readings[name], readings[name]):
+            for name in (name for name in instruments_on(side)[1:] if name in readings):
+                reading = readings[name]
+                for limit, _ in fluid.phase_changes(reading, reading):
                     reason = f"At {name}, {fluid.name} would {limit.verb} at the case's pressure."
                     raise Flagged("phase_change", reason)
-                low, high = self._sound.get(side, (math.inf, math.inf))
-                reading = readings[name]
-                if not low <= reading <= high and (fault := fluid.unphysical(reading, reading)):
+                is_sound = side in self._sound and low <= reading <= high
+                if not is_sound and (fault := fluid.unphysical(reading, reading)):
                     raise Flagged("impossible", f"At {name}, the fluid has no physical {fault[0]}.")
