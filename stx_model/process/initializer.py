@@ -26,8 +26,9 @@ from stx_model.fluids import Fluid
 from stx_model.model.films import Unit
 from stx_model.model.problem import Problem
 from stx_model.model.start import find_start
-from stx_model.process.medium import si
-from stx_model.process.parts import Period, as_in_a_case, case_key, open_equations
+from stx_model.process.evaluation import open_equations
+from stx_model.process.medium import pressure_of
+from stx_model.process.periods import Period, as_in_a_case, case_key
 from stx_model.process.sampling import stand_in
 from stx_model.process.saturation import refuse_other_phase
 from stx_model.process.solving import Solver, kept_as_it_is, state_variables
@@ -70,21 +71,21 @@ class TrainInitializer(ModularInitializerBase):
         return InitializationStatus.Ok
 
     def initialization_routine(self, model: Any) -> None:
-        parts, config = model._parts, self.config
+        built, config = model._built, self.config
         options, writer = config.solver_options.value(), config.writer_config.value()
-        parts.solver = Solver(config.solver, options, writer)
+        built.solver = Solver(config.solver, options, writer)
         specified = [variable for variable in _outputs(model) if variable.fixed]
         open_inlets = [variable for variable in _inlets(model) if not variable.fixed]
-        open_sizes = [variable for _, variable in parts.design if not variable.fixed]
+        open_sizes = [variable for _, variable in built.design if not variable.fixed]
         additions = [
             component
             for component in model.component_objects(_ACTIVE_KINDS, True, descend_into=False)
-            if component.local_name not in parts.components
+            if component.local_name not in built.components
         ]
 
         with kept_as_it_is(model), TemporarySubsystemManager(to_deactivate=additions):
             start(model)
-            for period in parts.periods:
+            for period in built.periods:
                 _scale(period)
             self._solve(model)
         if not specified and not additions:
@@ -116,7 +117,7 @@ class TrainInitializer(ModularInitializerBase):
     def _solve(self, model: Any) -> None:
         log = logger.getSolveLogger(model.name, self.get_output_level(), tag="unit")
         with logger.solver_log(log, logger.DEBUG) as output:
-            results = model._parts.solver.run(model, tee=output.tee)
+            results = model._built.solver.run(model, tee=output.tee)
         self.get_logger(model).info_high(f"Solved: {logger.condition(results)}.")
         if not check_optimal_termination(results):
             names = "; ".join(open_equations(model)[:3]) or "none"
@@ -134,42 +135,43 @@ def start(unit: Any) -> None:
 
     It fixes and frees variables, so it is called inside ``kept_as_it_is``.
     """
-    parts, solver = unit._parts, unit._parts.solver
-    given = [*_inlets(unit), *(variable for _, variable in parts.design)]
+    built, solver = unit._built, unit._built.solver
+    given = [*_inlets(unit), *(variable for _, variable in built.design)]
     for variable in given:
         if variable.value is None:
             raise CaseError(f"{variable.name} has no value. Fix it, or give it a first guess.")
-    for name, variable in parts.design:
+    for name, variable in built.design:
         INPUTS[case_key(name)].read(as_in_a_case(name, variable.value), variable.name)
-    questions = [_question(unit, period) for period in parts.periods]
+    questions = [_question(unit, period) for period in built.periods]
     for variable in _outputs(unit):
         variable.unfix()
     for variable in given:
         variable.fix()
 
-    media = [stream.medium for stream in parts.periods[0].streams.values()]
-    for medium in media:
-        if not solver.settles(inlets := unit.component(medium.side).properties_in):
+    streams = built.periods[0].streams.values()
+    for stream in streams:
+        medium, inlets = stream.medium, stream.volume.properties_in
+        if not solver.settles(inlets):
             raise SolveError(
                 f"The equations of {inlets.name} were not solved, nor by the routine of their "
                 f"package, {medium.package.name}. Check the {medium.side} inlet's state."
             )
-    fluids = [_fluids(period, solver) for period in parts.periods]
-    for period, own, question in zip(parts.periods, fluids, questions, strict=True):
+    fluids = [_fluids(period, solver) for period in built.periods]
+    for period, own, question in zip(built.periods, fluids, questions, strict=True):
         problem = period.problem(own)
         if problem.plan.kind != "lumped":
             check_geometry(Unit(problem.plan, problem.inputs).geometry, problem.plan.kind)
         if question is not None:
             _find_unknown(period, problem.asking(*question))
-    for period, own in zip(parts.periods, fluids, strict=True):
+    for period, own in zip(built.periods, fluids, strict=True):
         period.train.load(find_start(period.problem(own)).state)
         with TemporarySubsystemManager(to_fix=list(period.train.block.component_data_objects(Var))):
             for side in period.streams:
-                _start_side(unit, period, side)
+                _start_side(period, side, solver)
         _settle(unit.heat_duty[period.time], unit.heat_duty_equation[period.time])
-    for medium in media:
-        if medium.has_other_phases:
-            solver.run_own_routine(unit.component(medium.side).properties_out)
+    for stream in streams:
+        if stream.medium.has_other_phases:
+            solver.run_own_routine(stream.volume.properties_out)
     if (equation := unit.component("area_equation")) is not None:
         _settle(unit.area, equation)
 
@@ -189,7 +191,7 @@ def _start_addition(unit: Any, block: Any) -> None:
     others = [v for v in unit.component_data_objects(Var) if id(v) not in own]
     with TemporarySubsystemManager(to_fix=others):
         if degrees_of_freedom(block) == 0:
-            unit._parts.solver.solves(block)
+            unit._built.solver.solves(block)
 
 
 def _scale(period: Period) -> None:
@@ -216,21 +218,20 @@ def _find_unknown(period: Period, problem: Problem) -> None:
 
 
 def _inlets(unit: Any) -> list[Any]:
-    streams = (stream for period in unit._parts.periods for stream in period.streams.values())
+    streams = (stream for period in unit._built.periods for stream in period.streams.values())
     return [variable for stream in streams for variable in state_variables(stream.inlet)]
 
 
 def _outputs(unit: Any) -> list[Any]:
     """The variables that a rating finds, of those that a user might fix."""
-    periods = unit._parts.periods
+    periods = unit._built.periods
     found = list(unit.heat_duty.values())
     if "exchanger.area" not in periods[0].design:
         found.append(unit.area)
     for period in periods:
         for stream in period.streams.values():
-            volume = unit.component(stream.medium.side)
-            outlet = volume.properties_out[period.time]
-            found += [*volume.component_data_objects(Var, descend_into=False)]
+            outlet = stream.outlet
+            found += [*stream.volume.component_data_objects(Var, descend_into=False)]
             found += [v for v in (*state_variables(outlet), outlet.temperature) if v.ctype is Var]
         found += period.train.block.component_data_objects(Var)
     inputs = {id(symbol) for period in periods for symbol in period.train.inputs.values()}
@@ -243,7 +244,7 @@ def _question(unit: Any, period: Period) -> tuple[str, str, float] | None:
     duty = unit.heat_duty[period.time]
     specified = [("duty", abs(duty.value))] if duty.fixed else []
     for side, stream in period.streams.items():
-        outlet = unit.component(stream.medium.side).properties_out[period.time]
+        outlet = stream.outlet
         if outlet.temperature.is_variable_type() and outlet.temperature.fixed:
             number = value(stream.medium.temperature(outlet))
             specified.append((f"{side}.outlet_temperature", number))
@@ -257,7 +258,7 @@ def _read_inlet(stream: Stream) -> None:
     flow = value(medium.mass_flow(stream.inlet))
     if not flow >= block.flow.lb:
         raise CaseError(f"The {medium.side} inlet's flow is {flow:g} kg/s. It must be above zero.")
-    temperature = value(medium.temperature(stream.inlet))
+    temperature = stream.inlet_temperature
     INPUTS["shell_side.inlet_temperature"].read(temperature, f"{stream.inlet.name}.temperature")
     refuse_other_phase(medium, stream.inlet, "inlet", most=0.5)  # a guess may be a little wet
     block.flow.set_value(flow)
@@ -266,13 +267,12 @@ def _read_inlet(stream: Stream) -> None:
         block.molar_mass.set_value(flow / value(medium.molar_flow(stream.inlet)))
 
 
-def _start_side(unit: Any, period: Period, side: str) -> None:
+def _start_side(period: Period, side: str, solver: Solver) -> None:
     stream, now, found = period.streams[side], period.time, period.train.variables
-    volume = unit.component(stream.medium.side)
+    volume, outlet = stream.volume, stream.outlet
     with TemporarySubsystemManager(to_fix=[stream.block.temperature]):
         # These states are only a start: the solve of the whole unit reports any failure.
-        stream.solve_states(unit._parts.solver)
-    outlet = volume.properties_out[now]
+        stream.solve_states(solver)
     stream.guess(outlet, found[f"{side}.outlet_temperature"].value)
     _settle(volume.heat[now], volume.heat_equation[now])
     for basis in ("mol", "mass"):
@@ -282,7 +282,7 @@ def _start_side(unit: Any, period: Period, side: str) -> None:
             enthalpy.set_value(enthalpy.value + gained, skip_validation=True)
     if volume.component("deltaP") is None:
         return
-    pressure = value(si(stream.inlet.pressure, units.Pa))
+    pressure = pressure_of(stream.inlet)
     drop = found[f"{side}.pressure_drop"].value
     _settle(volume.deltaP[now], volume.deltaP_equation[now])
     if drop >= pressure:

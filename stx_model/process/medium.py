@@ -9,22 +9,24 @@ from typing import Any, NamedTuple
 from idaes.core import MaterialFlowBasis
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.log import LoggingIntercept
-from pyomo.environ import ConcreteModel, units
+from pyomo.environ import ConcreteModel, units, value
 
 from stx_model.case.fluid.source import FluidSource
 from stx_model.fluids import Fluid
 from stx_model.fluids.compression import Compression
-from stx_model.fluids.fluid import PROPERTIES
+from stx_model.fluids.fluid import PROPERTIES, common_range
 from stx_model.maths import Value
 from stx_model.process import phases
 from stx_model.process.errors import SetupError
 from stx_model.process.liquid import LiquidParameterData, make_fluid
+from stx_model.suggestions import quoted
 from stx_model.units.constants import ATMOSPHERE
 
 TRANSPORT = ("density", "conductivity", "viscosity")
 """What film coefficients and pressure drops need, besides the enthalpy."""
 
 _PER_KILOGRAM_KELVIN, _PER_MOLE_KELVIN = units.J / units.kg / units.K, units.J / units.mol / units.K
+_KILOGRAMS_A_SECOND = units.kg / units.s
 _NAMES = {
     # Each of IDAES's names for a property, its SI unit, and the power of the molar mass in it.
     "heat_capacity": (("cp_mass", _PER_KILOGRAM_KELVIN, 0), ("cp_mol", _PER_MOLE_KELVIN, -1)),
@@ -47,6 +49,10 @@ def si(quantity: Value, unit: Any) -> Value:
     return units.convert(quantity, unit) / unit
 
 
+def pressure_of(state: Any) -> float:
+    return value(si(state.pressure, units.Pa))
+
+
 def _to_si(quantity: Value, unit: Any) -> Value:
     """What ``si`` multiplies by. Pint is slow, so this is worked out once for many states."""
     own = units.get_units(quantity)
@@ -60,10 +66,10 @@ class Medium:
         self, side: str, package: Any, arguments: Mapping, beside: object, phase: object
     ) -> None:
         self.side, self.package, self.arguments = side, package, dict(arguments)
+        self.label = f"{side} side's property package, {package.name},"
+        """For the middle of a sentence."""
         self.beside = None if beside is None else self._read_beside(beside)
-        self.phase = phases.choose_phase(
-            side, package, phase, bool(self.beside and self.beside.is_gas)
-        )
+        self.phase = self._choose_phase(phase)
         self.is_gas = phases.is_vapour(package, self.phase)
         self.is_held = phases.can_be_held(package)
         self.has_other_phases = len(phases.phases_of(package)) > 1
@@ -88,8 +94,8 @@ class Medium:
         self._to_kelvin = self.probe(lambda state: _to_si(state.temperature, units.K))
         if self._to_watts is None or self._to_kelvin is None:
             raise SetupError(
-                f"The {side} side's property package, {package.name}, has no enthalpy or no "
-                "temperature. Use one that supports an energy balance."
+                f"The {self.label} has no enthalpy or no temperature. Use one that supports an "
+                "energy balance."
             )
         if self.beside and not is_used and self.beside.phase is None:
             logging.getLogger("idaes.stx_model").warning(
@@ -131,16 +137,15 @@ class Medium:
         except (RuntimeError, *_ABSENT) as error:
             if "Cubic root external functions" in str(error):
                 raise SetupError(
-                    f"The {self.side} side's property package, {self.package.name}, needs the "
-                    "roots of a cubic, and IDAES's library for them is not installed. Call "
-                    "stx_model.process.use_python_cubic_roots() first, or run "
-                    "'idaes get-extensions'."
+                    f"The {self.label} needs the roots of a cubic, and IDAES's library for them "
+                    "is not installed. Call stx_model.process.use_python_cubic_roots() first, or "
+                    "run 'idaes get-extensions'."
                 ) from None
             if state is None:
                 raise SetupError(
-                    f"The {self.side} side's property package, {self.package.name}, cannot build "
-                    f"a state ({type(error).__name__}: {error}). Check its configuration. A "
-                    'package with two phases needs no cutting down: give the side a "phase".'
+                    f"The {self.label} cannot build a state ({type(error).__name__}: {error}). "
+                    "Check its configuration. A package with two phases needs no cutting down: "
+                    'give the side a "phase".'
                 ) from error
             if not isinstance(error, _ABSENT):
                 raise
@@ -203,10 +208,25 @@ class Medium:
             if self.probe(partial(way, self)) is not None:
                 return way
         raise SetupError(
-            f"The {self.side} side's property package, {self.package.name}, gives no mass flow. "
+            f"The {self.label} gives no mass flow. "
             "Give its components a molar mass (mw) or, if it has a flow_vol, add a fluid with a "
             f'density beside it, as in {self.side}={{..., "fluid": "water"}}.'
         )
+
+    def _choose_phase(self, given: object) -> str:
+        """The phase that is named, or the package's only one; "Mix" follows the fluid beside it."""
+        known = phases.phases_of(self.package)
+        if given is None and len(self.package.phase_list) == 1:
+            of_beside = "Vap" if self.beside and self.beside.is_gas else "Liq"
+            return known[0] if len(known) == 1 else of_beside
+        if given not in known:
+            fault = "does not name one" if given is None else f"names {quoted(given)}"
+            raise SetupError(
+                f"The {self.label} has the phases {', '.join(known)}, and that side {fault}. Give "
+                "the one that this stream stays in, as in "
+                f'{self.side}={{"property_package": ..., "phase": "{known[0]}"}}.'
+            )
+        return str(given)
 
     def _read_beside(self, given: object) -> Fluid:
         if isinstance(given, LiquidParameterData):
@@ -225,21 +245,25 @@ class Medium:
             )
 
 
-_KILOGRAMS_A_SECOND = units.kg / units.s
+def with_beside(fluid: Fluid, beside: Fluid) -> Fluid:
+    """A fluid that draws on another: it names it, and shares its range and its warnings."""
+    return replace(
+        fluid,
+        source=f"{fluid.source}, with {beside.name or beside.source} beside it",
+        data_range=common_range(fluid.data_range, beside.data_range),
+        cautions=(*fluid.cautions, *beside.cautions),
+    )
 
 
 def _completed(fluid: Fluid, beside: Fluid | None) -> Fluid:
     """One of our fluids, with what it lacks taken from another."""
     if beside is None or not set(fluid.missing) - set(beside.missing):
         return fluid
-    spans = [span for span in (fluid.data_range, beside.data_range) if span]
     return replace(
-        fluid,
-        source=f"{fluid.source}, with {beside.name or beside.source} beside it",
+        with_beside(fluid, beside),
         density_curve=fluid.density_curve or beside.density_curve,
         conductivity_curve=fluid.conductivity_curve or beside.conductivity_curve,
         log_viscosity_curve=fluid.log_viscosity_curve or beside.log_viscosity_curve,
-        data_range=(max(s[0] for s in spans), min(s[1] for s in spans)) if spans else None,
         phase=fluid.phase or beside.phase,
     )
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyomo.environ import units, value
 
 from stx_model.case import Case
 from stx_model.case.fluid.values import refuse_slips
@@ -19,12 +18,13 @@ from stx_model.model.films import Unit
 from stx_model.model.measures import node_temperatures
 from stx_model.model.problem import Problem, pose
 from stx_model.model.start import Start
+from stx_model.process.evaluation import open_equations
 from stx_model.process.layout import saturation_changes
-from stx_model.process.medium import Medium, si
-from stx_model.process.parts import Parts, Period, as_in_a_case, case_key, open_equations
+from stx_model.process.medium import Medium, pressure_of
+from stx_model.process.periods import Built, Period, as_in_a_case, case_key
 from stx_model.process.sampling import sample_temperatures, stand_in
 from stx_model.process.saturation import refuse_other_phase, with_phase
-from stx_model.rating.rate import make_result
+from stx_model.rating.make_result import make_result
 from stx_model.rating.requirement import check_requirements
 from stx_model.rating.result import Amount, Notice, Result
 from stx_model.rating.simulation import Simulation
@@ -33,26 +33,26 @@ from stx_model.rating.verification import refuse_beyond_model, verify
 from stx_model.units.parsing import si_unit
 
 _SAME_PRESSURE = 0.05
+_COUNT = "exchanger.tube_count"
 
 
 def read_result(unit: Any, period: Period) -> Result:
-    parts: Parts = unit._parts
+    built: Built = unit._built
     if names := open_equations(unit):
         raise SolveError(
             f"{unit.name} is not solved: {len(names)} of its equations do not hold, such as "
             f"{names[0]}. Initialise it and solve the flowsheet, again after any change."
         )
-    state, fluids, outlets = period.train.state(), {}, {}
+    state, fluids = period.train.state(), {}
     changes: dict[str, object] = {}
     notices: list[Notice] = []
     inlets = [state[f"{side}.inlet_temperature"] for side in SIDES]
     for side, stream in period.streams.items():
-        medium, pressure = stream.medium, value(si(stream.inlet.pressure, units.Pa))
-        outlets[medium] = unit.component(medium.side).properties_out[period.time]
+        medium, pressure = stream.medium, pressure_of(stream.inlet)
         refuse_other_phase(medium, stream.inlet, "inlet")
         bulk = node_temperatures(period.train.plan, state, side)
-        fluid = stand_in(stream, inlets[side == SIDES[0]], parts.solver)
-        fluids[side], unchecked = with_phase(fluid, stream, outlets[medium], bulk, parts.solver)
+        fluid = stand_in(stream, inlets[side == SIDES[0]], built.solver)
+        fluids[side], unchecked = with_phase(fluid, stream, bulk, built.solver)
         notices += [*unchecked, *_gas_pressure(medium, pressure)]
         changes |= {
             f"{side}.flow": state[f"{side}.flow"],
@@ -61,37 +61,44 @@ def read_result(unit: Any, period: Period) -> Result:
             f"{side}.fluid": medium.source or _as_table(medium, fluid, inlets),
         }
     problem = period.problem(fluids)
-    changes |= _design_changes(parts.case, period, problem)
-    case = parts.case.with_values(changes | saturation_changes(parts.case, changes))
-    notices += [*_stale_tube_count(parts.case, period, problem), *_stale_crossings(problem)]
+    moved = _moved_inputs(built.case, period, problem)
+    changes |= _design_changes(moved, period, problem)
+    case = built.case.with_values(changes | saturation_changes(built.case, changes))
+    notices += [*_stale_tube_count(built.case, moved, period, problem), *_stale_crossings(problem)]
     # Energy was checked above with the package's own enthalpy, of which a table is only a copy.
     # A real gas stays in, since throttling lets it pass the other stream's inlet.
     real = {side: problem.fluids[side] for side, gas in problem.plan.gases if gas.enthalpy_terms}
     verify(replace(problem, fluids=real), state)
     refuse_beyond_model(case, problem, state)
-    for medium, outlet in outlets.items():
-        refuse_other_phase(medium, outlet, "outlet")
+    for stream in period.streams.values():
+        refuse_other_phase(stream.medium, stream.outlet, "outlet")
     solution, alone = Start(problem, state), Simulation()
     check, unmet = check_requirements(case, solution, alone)
     return with_band(make_result(case, solution, 0, 0.0, check, [*unmet, *notices]), problem, alone)
 
 
-def _design_changes(case: Case, period: Period, problem: Problem) -> dict[str, object]:
-    """What has moved since the unit was built, as near as a case file can say it."""
-    built = pose(case).inputs
-    changes: dict[str, object] = {}
-    moved = {
+def _moved_inputs(case: Case, period: Period, problem: Problem) -> dict[str, float]:
+    """The unit's inputs that have changed since it was built."""
+    first = pose(case).inputs
+    return {
         name: number
         for name, number in problem.inputs.items()
         if name in (*period.design, "exchanger.baffle_count")
-        and not math.isclose(number, built[name], rel_tol=1e-12)
+        and not math.isclose(number, first[name], rel_tol=1e-12)
     }
-    count = "exchanger.tube_count"
-    across = (f"exchanger.{key}" for key in count_depends_on(problem.plan.construction))
-    if count in period.design and any(name in moved for name in across):
-        moved[count] = problem.inputs[count]  # or the case would estimate a new one
-    for name, number in moved.items():
-        changes[case_key(name)] = as_in_a_case(name, number)
+
+
+def _moved_across(moved: dict[str, float], problem: Problem) -> list[str]:
+    """Those of them that settle an estimated tube count."""
+    keys = count_depends_on(problem.plan.construction)
+    return [key for key in keys if f"exchanger.{key}" in moved]
+
+
+def _design_changes(moved: dict[str, float], period: Period, problem: Problem) -> dict[str, object]:
+    """What has moved, as near as a case file can say it."""
+    if _COUNT in period.design and _moved_across(moved, problem):
+        moved = moved | {_COUNT: problem.inputs[_COUNT]}  # or the case would estimate a new one
+    changes: dict[str, object] = {case_key(n): as_in_a_case(n, x) for n, x in moved.items()}
     if not moved.get("exchanger.baffle_count", 0.0).is_integer():
         spacing = Unit(problem.plan, problem.inputs).geometry["baffle_spacing"]
         changes |= {"exchanger.baffle_count": None, "exchanger.baffle_spacing": spacing}
@@ -100,21 +107,18 @@ def _design_changes(case: Case, period: Period, problem: Problem) -> dict[str, o
     return changes
 
 
-def _stale_tube_count(case: Case, period: Period, problem: Problem) -> Iterator[Notice]:
+def _stale_tube_count(
+    case: Case, moved: dict[str, float], period: Period, problem: Problem
+) -> Iterator[Notice]:
     """A count that was estimated when the unit was built stays, where a rating's would follow."""
-    count, built = "exchanger.tube_count", pose(case).inputs
-    if case.get(count) is not None or count not in period.design:
+    if case.get(_COUNT) is not None or _COUNT not in period.design or _COUNT in moved:
         return
-    sizes = (f"exchanger.{key}" for key in count_depends_on(problem.plan.construction))
-    moved = [
-        x for x in sizes if x in period.design and not math.isclose(problem.inputs[x], built[x])
-    ]
-    if moved and period.design[count].fixed and problem.inputs[count] == built[count]:
+    if period.design[_COUNT].fixed and (sizes := _moved_across(moved, problem)):
         yield Notice.of(
             "tube_count",
-            f"{moved[0].removeprefix('exchanger.')} has changed since the unit was built, but "
-            f"tube_count is still the {built[count]:g} that were estimated then. Fix tube_count "
-            "at the new bundle's own, or build the unit again.",
+            f"{sizes[0]} has changed since the unit was built, but tube_count is still the "
+            f"{problem.inputs[_COUNT]:g} that were estimated then. Fix tube_count at the new "
+            "bundle's own, or build the unit again.",
         )
 
 
@@ -135,8 +139,8 @@ def _as_table(medium: Medium, fluid: Fluid, inlets: list[float]) -> dict[str, An
 
     def where(name: str, row: int) -> str:
         return (
-            f"The {name.replace('_', ' ')} that the {medium.side} side's property package, "
-            f"{medium.package.name}, gives at {temperatures[row]:.1f} K"
+            f"The {name.replace('_', ' ')} that the {medium.label} gives at "
+            f"{temperatures[row]:.1f} K"
         )
 
     try:

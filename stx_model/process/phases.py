@@ -14,9 +14,6 @@ from idaes.core.util.model_statistics import number_activated_equalities
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Constraint, Set, value
 
-from stx_model.process.errors import SetupError
-from stx_model.suggestions import quoted
-
 
 def phases_of(package: Any) -> list[str]:
     """A Helmholtz package may present its two phases as one, "Mix"."""
@@ -27,21 +24,6 @@ def is_vapour(package: Any, phase: str) -> bool:
     if _is_helmholtz(package):
         return phase == "Vap"
     return bool(package.get_phase(phase).is_vapor_phase())
-
-
-def choose_phase(side: str, package: Any, given: object, beside_is_gas: bool) -> str:
-    """The phase that is named, or the package's only one; "Mix" follows the fluid beside it."""
-    phases = phases_of(package)
-    if given is None and len(package.phase_list) == 1:
-        return phases[0] if len(phases) == 1 else "Vap" if beside_is_gas else "Liq"
-    if given not in phases:
-        fault = "does not name one" if given is None else f"names {quoted(given)}"
-        raise SetupError(
-            f"The {side} side's property package, {package.name}, has the phases "
-            f"{', '.join(phases)}, and that side {fault}. Give the one that this stream stays in, "
-            f'as in {side}={{"property_package": ..., "phase": "{phases[0]}"}}.'
-        )
-    return str(given)
 
 
 def can_be_held(package: Any) -> bool:

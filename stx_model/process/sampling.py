@@ -1,15 +1,13 @@
 """A property package as one of our fluids, for the starting point and for the result's checks."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
-from pyomo.environ import value
 
 from stx_model.errors import CaseError, SolveError
 from stx_model.fluids import Fluid, table_fluid
 from stx_model.process.evaluation import Evaluator
-from stx_model.process.medium import TRANSPORT
+from stx_model.process.medium import TRANSPORT, with_beside
 from stx_model.process.solving import Solver
 from stx_model.process.states import Stream
 
@@ -24,7 +22,7 @@ def stand_in(stream: Stream, reach: float, solver: Solver) -> Fluid:
     """The stream's fluid from its inlet to ``reach``, or as far as its package is defined."""
     if stream.medium.own is not None:
         return stream.medium.own
-    inlet = value(stream.medium.temperature(stream.inlet))
+    inlet = stream.inlet_temperature
     for _ in range(_TRIES - 1):
         try:
             return _sample(stream, sample_temperatures(*sorted((inlet, reach))), solver)
@@ -50,21 +48,19 @@ def _sample(stream: Stream, temperatures: np.ndarray, solver: Solver) -> Fluid:
         fluid = table_fluid(temperatures, name=medium.package.name, **numbers)
     except (CaseError, ValueError) as error:
         raise SolveError(
-            f"The {medium.side} side's property package, {medium.package.name}, has no "
-            f"properties from {temperatures[0]:.1f} to {temperatures[-1]:.1f} K "
-            f"({str(error).rstrip('.')}). Check the inlet's state against the package's range."
+            f"The {medium.label} has no properties from {temperatures[0]:.1f} to "
+            f"{temperatures[-1]:.1f} K ({str(error).rstrip('.')}). Check the inlet's state "
+            "against the package's range."
         ) from None
     source = "IDAES property package"
-    if medium.beside is not None:
-        source += f", with {medium.beside.name or medium.beside.source} beside it"
-    return replace(fluid, source=source, is_gas=medium.is_gas, data_range=_data_range(stream))
+    fluid = replace(fluid, source=source, is_gas=medium.is_gas, data_range=_bounds(stream))
+    return with_beside(fluid, medium.beside) if medium.beside else fluid
 
 
-def _data_range(stream: Stream) -> tuple[float, float] | None:
-    """Where both the package's bounds and the data of the fluid beside it hold."""
-    medium, temperature = stream.medium, stream.inlet.temperature
-    low, high = (medium.beside and medium.beside.data_range) or (0.0, math.inf)
-    if temperature.is_variable_type() and temperature.has_lb() and temperature.has_ub():
-        kelvin = value(medium.temperature(stream.inlet)) / temperature.value
-        low, high = max(low, temperature.lb * kelvin), min(high, temperature.ub * kelvin)
-    return (low, high) if high < math.inf else None
+def _bounds(stream: Stream) -> tuple[float, float] | None:
+    """The package's own, in kelvin."""
+    temperature = stream.inlet.temperature
+    if not (temperature.is_variable_type() and temperature.has_lb() and temperature.has_ub()):
+        return None
+    kelvin = stream.inlet_temperature / temperature.value
+    return temperature.lb * kelvin, temperature.ub * kelvin

@@ -13,14 +13,14 @@ from stx_model.errors import CaseError
 from stx_model.fluids import Fluid, PhaseLimit
 from stx_model.fluids.fluid import Phase, PhaseLimits
 from stx_model.process.evaluation import Evaluator
-from stx_model.process.medium import Medium, molar_masses, si
+from stx_model.process.medium import Medium, molar_masses, pressure_of, si
 from stx_model.process.phases import finds_its_phases, share_outside
 from stx_model.process.sampling import sample_temperatures
 from stx_model.process.solving import Solver
 from stx_model.process.states import Stream
 from stx_model.rating.result import Notice
 
-TRACE = 1e-3
+_TRACE = 1e-3
 """Of a flow: a smooth flash always leaves some in the other phase."""
 _ABSENT_COMPONENT = 1e-8
 
@@ -67,14 +67,14 @@ class _Found(NamedTuple):
 
 
 def with_phase(
-    fluid: Fluid, stream: Stream, outlet: Any, temperatures: np.ndarray, solver: Solver
+    fluid: Fluid, stream: Stream, temperatures: np.ndarray, solver: Solver
 ) -> tuple[Fluid, list[Notice]]:
     """The fluid, knowing where it leaves its phase; and a warning if that cannot be known."""
-    medium, pressure = stream.medium, value(si(stream.inlet.pressure, units.Pa))
+    medium, pressure = stream.medium, pressure_of(stream.inlet)
     if medium.own is not None:
         return replace(fluid, phase=fluid.phase and _Limits((fluid.phase,), pressure)), []
     line = _stated(stream, pressure, solver)
-    is_complete = line is not None or (medium.has_other_phases and finds_its_phases(outlet))
+    is_complete = line is not None or (medium.has_other_phases and finds_its_phases(stream.outlet))
     if not is_complete:
         line, is_complete = _by_vapour_pressures(stream, temperatures, solver)
     of_beside = medium.beside.phase if medium.beside else None
@@ -93,11 +93,11 @@ def with_phase(
     ]
 
 
-def refuse_other_phase(medium: Medium, state: Any, end: str, most: float = TRACE) -> None:
+def refuse_other_phase(medium: Medium, state: Any, end: str, most: float = _TRACE) -> None:
     """Raise ``CaseError`` if the package itself puts a port's stream in another phase."""
     if not medium.has_other_phases:
         return
-    if value(si(state.pressure, units.Pa)) >= _critical_pressure(medium):
+    if pressure_of(state) >= _critical_pressure(medium):
         return
     if (share := share_outside(state, medium.phase)) > most:
         change = f": it would {'condense' if medium.is_gas else 'boil'}"
@@ -131,7 +131,7 @@ def _stated(stream: Stream, pressure: float, solver: Solver) -> _Line | None:
         return None
     spare = stream.spare(whole=True)
     found, given = points(spare.inlet), spare.inlet.pressure.value
-    stream.guess(spare.inlet, value(medium.temperature(stream.inlet)))
+    stream.guess(spare.inlet, stream.inlet_temperature)
     pressures = tuple(share * min(pressure, 0.999 * critical) for share in (1.0, 0.8))
     temperatures = []
     for at in pressures:

@@ -10,9 +10,8 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigDict, ConfigValue
 from pyomo.environ import Block, Constraint, Var
 
-from stx_model.process.evaluation import Evaluator
+from stx_model.process.evaluation import Evaluator, open_equations, terms
 from stx_model.process.initializer import start
-from stx_model.process.parts import open_equations, terms
 from stx_model.process.solving import Solver, kept_as_it_is
 
 
@@ -35,7 +34,7 @@ class TrainScaler(CustomScalerBase):
     ) -> None:
         with self._near_solution(model):
             of_trains = ComponentMap()
-            for period in model._parts.periods:
+            for period in model._built.periods:
                 period.forget_own_factors()  # they are in one suffix, IDAES's beside each variable
                 of_trains.update(period.factors(period.train.state()))
             for variable in model.component_data_objects(Var):
@@ -73,7 +72,7 @@ class TrainScaler(CustomScalerBase):
     @contextmanager
     def _near_solution(self, unit: Any) -> Iterator[None]:
         if self.config.solver is not None:
-            unit._parts.solver = Solver(self.config.solver, self.config.solver_options.value())
+            unit._built.solver = Solver(self.config.solver, self.config.solver_options.value())
         with kept_as_it_is(unit, free_values_too=True):
             if open_equations(unit):
                 start(unit)

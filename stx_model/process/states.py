@@ -31,6 +31,19 @@ class Stream:
         self.flow, self.molar_mass = flow, molar_mass
         self._made: list[tuple[Any, list[Value]]] = []
 
+    @property
+    def volume(self) -> Any:
+        """The control volume that holds the inlet."""
+        return self.inlet.parent_block()
+
+    @property
+    def outlet(self) -> Any:
+        return self.volume.properties_out[self.inlet.index()]
+
+    @property
+    def inlet_temperature(self) -> float:
+        return value(self.medium.temperature(self.inlet))
+
     def properties(self, name: str, temperatures: np.ndarray) -> Properties:
         """The train's ``Medium`` for this side."""
         if self.medium.own is not None:
@@ -89,7 +102,7 @@ class Stream:
         """The same stream in a model of its own, with its inlet fixed."""
         medium, model = self.medium, ConcreteModel()
         inlet = medium.add_states(model, "inlet", [0], whole=whole)[0]
-        self.guess(inlet, value(medium.temperature(self.inlet)))
+        self.guess(inlet, self.inlet_temperature)
         for variable in state_variables(inlet):
             variable.fix()
         molar_mass = None if self.molar_mass is None else value(self.molar_mass)

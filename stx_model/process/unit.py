@@ -25,14 +25,14 @@ from stx_model.maths import Value
 from stx_model.model.blocks import Train
 from stx_model.model.measures import measure
 from stx_model.model.start import find_start
-from stx_model.process import layout
+from stx_model.process import configuration, layout
+from stx_model.process.configuration import NAMES
 from stx_model.process.errors import SetupError
 from stx_model.process.guards import Guard
 from stx_model.process.initializer import TrainInitializer
-from stx_model.process.layout import NAMES
 from stx_model.process.medium import Medium, si
 from stx_model.process.outcome import read_result
-from stx_model.process.parts import Parts, Period, case_key, quantity_bounds
+from stx_model.process.periods import Built, Period, case_key, quantity_bounds
 from stx_model.process.phases import finds_its_phases
 from stx_model.process.scaler import TrainScaler
 from stx_model.process.solving import Solver
@@ -77,7 +77,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
     """Shell-and-tube exchangers whose coefficients and pressure drops follow from geometry."""
 
     CONFIG = UnitModelBlockData.CONFIG()
-    layout.declare_options(CONFIG)
+    configuration.declare_options(CONFIG)
 
     default_initializer = TrainInitializer
     default_scaler = TrainScaler
@@ -89,14 +89,14 @@ class ShellAndTubeTrainData(UnitModelBlockData):
                 f"{self.name} is a steady-state model, with no holdup. Put it in a "
                 "FlowsheetBlock(dynamic=False), which may have several time points."
             )
-        layout.refuse_foreign_options(self.config)
+        configuration.refuse_foreign_options(self.config)
         solved = layout.solved_case(self.config)
-        hot = layout.hot_side(self.config, solved)
-        options = {name: layout.side_options(self.config, name, hot) for name in NAMES}
+        hot = configuration.hot_side(self.config, solved)
+        options = {name: configuration.side_options(self.config, name, hot) for name in NAMES}
         media = {
             name: self._add_volume(name, options[name])
             for name in NAMES
-            if not layout.is_utility(self.config, name, options[name])
+            if not configuration.is_utility(self.config, name, options[name])
         }
         laid_out = layout.lay_out(self.config, solved, options, media)
         if len(self.flowsheet().time) > 1:
@@ -111,7 +111,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
         for name, medium in media.items():
             self._add_balances(medium, options[name], periods)
         self._add_aliases(hot)
-        self._parts = Parts(laid_out.case, periods, frozenset(self.component_map()))
+        self._built = Built(laid_out.case, periods, frozenset(self.component_map()))
 
     def _by_time(self, **arguments: Any) -> Any:
         """A variable for each time point."""
@@ -268,7 +268,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
             )
 
     def _add_aliases(self, hot: str) -> None:
-        for alias, name in (("hot_side", hot), ("cold_side", layout.other(hot))):
+        for alias, name in (("hot_side", hot), ("cold_side", configuration.other(hot))):
             for ending in ("", "_inlet", "_outlet"):
                 if (component := self.component(name + ending)) is not None:
                     add_object_reference(self, alias + ending, component)
@@ -288,7 +288,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
         unit. Raises ``SolveError`` if the values are no solution, and ``CaseError`` for a solution
         that the model cannot stand behind, such as a stream that would boil.
         """
-        periods = [p for p in self._parts.periods if time_point is None or p.time == time_point]
+        periods = [p for p in self._built.periods if time_point is None or p.time == time_point]
         if len(periods) != 1:
             times = ", ".join(f"{time:g}" for time in self.flowsheet().time)
             raise SetupError(
@@ -296,7 +296,7 @@ class ShellAndTubeTrainData(UnitModelBlockData):
                 f"result({self.flowsheet().time.first():g})."
             )
         if solver is not None:
-            self._parts.solver = Solver(solver)
+            self._built.solver = Solver(solver)
         return read_result(self, periods[0])
 
     def report(
@@ -364,7 +364,7 @@ def _cost_by_shell(block: Any, **arguments: Any) -> None:
     finally:
         if is_heated_by_utility:
             del vars(unit)["hot_side"]
-    exchanger = unit._parts.case.exchanger
+    exchanger = unit._built.case.exchanger
     shells = exchanger.hairpins or exchanger.shells_in_series * exchanger.shells_in_parallel
     block.number_of_units.setub(None)
     block.number_of_units.fix(shells)

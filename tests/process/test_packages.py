@@ -1,5 +1,7 @@
 """Other people's property packages on either side."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -15,6 +17,7 @@ from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 
 import stx_model as stx
+from stx_model.fluids.fluid import Caution
 from stx_model.process import LiquidParameterBlock, ShellAndTubeTrain
 from tests.process.packages import OIL, feed_oil, modular_vapour, oil
 from tests.process.rigs import (
@@ -72,15 +75,22 @@ def test_a_package_of_the_same_oil_gives_the_same_rating(shell, tube, beside):
         DiagnosticsToolbox(model).assert_no_structural_warnings()
 
 
-def test_a_fluid_beside_completes_one_of_our_own():
+def test_a_fluid_beside_completes_either_kind_of_package_and_brings_its_warnings():
     partial = {key: x for key, x in OIL.items() if key != "viscosity"}
-    model = flowsheet(oil=LiquidParameterBlock(fluid=partial))
-    side = {"property_package": model.fs.oil, "fluid": OIL}
-    unit = model.fs.unit = ShellAndTubeTrain(shell=side, tube=side, case=OIL_TO_OIL)
+    model = flowsheet(ours=LiquidParameterBlock(fluid=partial), theirs=oil(lacks=["visc_d"]))
+    doubt = Caution("property_estimate", "Its viscosity is a guess.")
+    beside = replace(OIL_TO_OIL.fluid("tube_side"), cautions=(doubt,))
+    unit = model.fs.unit = ShellAndTubeTrain(
+        shell={"property_package": model.fs.ours, "fluid": beside},
+        tube={"property_package": model.fs.theirs, "fluid": beside},
+        case=OIL_TO_OIL,
+    )
     feed(unit.shell_inlet, OIL_TO_OIL.shell_side)
-    feed(unit.tube_inlet, OIL_TO_OIL.tube_side)
+    feed_oil(unit.tube_inlet, model.fs.theirs, OIL_TO_OIL.tube_side)
     unit.initialize()
-    assert_same(unit.result(), stx.rate(OIL_TO_OIL))
+    result = unit.result()
+    assert_same(result, stx.rate(OIL_TO_OIL))
+    assert codes(result).count("property_estimate") == 2
 
 
 def test_a_missing_property_is_named_with_its_side():

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
-from pyomo.core.expr import SumExpression
-from pyomo.environ import Block, Constraint, value
+from pyomo.environ import value
 
 from stx_model.case import Case
 from stx_model.case.quantities import INPUTS, Quantity
@@ -15,12 +14,9 @@ from stx_model.fluids import Fluid
 from stx_model.model.blocks import Train
 from stx_model.model.prepass import State
 from stx_model.model.problem import Problem
-from stx_model.process.evaluation import Evaluator
 from stx_model.process.solving import Solver
 from stx_model.process.states import Stream
 
-_CLOSED_WITHIN = 1e-5
-_ROUNDING = 1e-7
 _HAIR = 1e-12
 
 
@@ -68,7 +64,7 @@ class Period:
 
 
 @dataclass
-class Parts:
+class Built:
     case: Case
     """Its streams are stand-ins."""
     periods: list[Period]
@@ -102,32 +98,3 @@ def as_in_a_case(name: str, number: float) -> float:
     if math.isclose(within, number, rel_tol=1e-7, abs_tol=1e-7):  # IPOPT relaxes bounds by 1e-8
         number = within
     return round(number) if quantity.whole else number
-
-
-def terms(constraint: Any, number: Evaluator) -> tuple[list[float], list[float]]:
-    """The values that are added up on each side of an equation: NaN where there is none."""
-    left, right = (
-        list(map(number, side.args if isinstance(side, SumExpression) else [side]))
-        for side in constraint.expr.args
-    )
-    return left, right
-
-
-def open_equations(unit: Any) -> list[str]:
-    """The names of the unit's own equations that do not hold, worst first, by any solver."""
-    gaps, number = [], Evaluator()
-    for name in unit._parts.components:
-        component = unit.component(name)
-        if component is None or component.ctype not in (Block, Constraint):
-            continue
-        constraints = list(component.values())
-        if component.ctype is Block:
-            constraints = [c for b in constraints for c in b.component_data_objects(Constraint)]
-        for constraint in constraints:
-            if constraint.active and constraint.equality:
-                left, right = terms(constraint, number)
-                allowed = _CLOSED_WITHIN * max(map(abs, left + right)) + _ROUNDING
-                gap = abs(sum(left) - sum(right)) / allowed
-                if not gap <= 1:
-                    gaps.append((-gap if gap > 1 else -float("inf"), constraint.name))
-    return [name for _, name in sorted(gaps)]
