@@ -12,12 +12,17 @@ _SETTLED = 1e-9
 _MOST_SUBSTITUTIONS = 80
 
 
-class Sheet(Protocol):
-    """What is needed here of ``equations.Sheet``."""
+class Quantities(Protocol):
+    """Where quantities are stated, each by a name of the form ``level.quantity``."""
 
-    def unknown(self, name: str) -> Value: ...
-    def settle(self, name: str, value: Value) -> None: ...
-    def keep(self, name: str, value: Value) -> Value: ...
+    def unknown(self, name: str) -> Value:
+        """A quantity that is used before the equation that settles it."""
+
+    def settle(self, name: str, value: Value) -> None:
+        """State that an unknown equals a value."""
+
+    def keep(self, name: str, value: Value) -> Value:
+        """Define a quantity, and return what stands for it from then on."""
 
 
 class HasFluxes(Protocol):
@@ -32,7 +37,7 @@ Outcome = TypeVar("Outcome", bound=HasFluxes)
 class Place:
     """The level of a sheet on which to state them. With no sheet they are only worked out."""
 
-    sheet: Sheet | None = None
+    sheet: Quantities | None = None
     level: str = ""
 
     def close(

@@ -21,7 +21,7 @@ from stx_model.case.quantities import SIDES
 from stx_model.correlations import arrangements
 from stx_model.maths import Keep, Value, keep_log, log, mix
 from stx_model.model.circuit import Circuit
-from stx_model.model.circular import Place
+from stx_model.model.circular import Place, Quantities
 from stx_model.model.condensing import Condensing
 from stx_model.model.films import Bulk, Properties, Unit
 from stx_model.model.gas_flow import LOSSES, GasFlow
@@ -32,16 +32,7 @@ OUTLETS = {"shell_side": "part.outlet_temperature", "tube_side": "cell.outlet_te
 JUNCTIONS = {"shell_side": "shell_junction", "tube_side": "tube_junction"}
 
 
-class Sheet(Protocol):
-    def unknown(self, name: str) -> Value:
-        """A quantity that is used before the equation that settles it."""
-
-    def settle(self, name: str, value: Value) -> None:
-        """State that an unknown equals a value."""
-
-    def keep(self, name: str, value: Value) -> Value:
-        """Define a quantity, and return what stands for it from then on."""
-
+class Sheet(Quantities, Protocol):
     def equate(self, name: str, left: Value, right: Value) -> None:
         """State a balance."""
 

@@ -28,6 +28,10 @@ class Start:
     grid_error: GridError | None = None
     """Where it has been estimated on the way."""
 
+    def error_of_grid(self, last: GridError | None = None) -> GridError | None:
+        """As known, or else estimated now. ``last`` is that of a like problem, to start from."""
+        return self.grid_error or estimate_error(self.problem, self.state, last)
+
 
 def find_start(problem: Problem) -> Start:
     """Raises ``InfeasibleError`` if no value of the unknowns meets the specifications."""

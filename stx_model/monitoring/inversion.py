@@ -19,7 +19,6 @@ from stx_model.case.plant import INSTRUMENTS
 from stx_model.errors import CaseError, SolveError, numerical_errors
 from stx_model.fluids import Fluid
 from stx_model.model.films import Unit
-from stx_model.model.grid_error import estimate_error
 from stx_model.model.problem import EXTRA_FOULING, Problem, pose
 from stx_model.model.start import Start
 from stx_model.monitoring.flags import BEYOND_NOISE, INTERVAL, Flagged
@@ -103,7 +102,7 @@ class Inversion:
         kept = max(1, min(_ROWS_KEPT, _CELLS_KEPT // math.prod(start.problem.plan.shape)))
         self._clean: deque[Solution] = deque(maxlen=kept)
         self._fouled: deque[Solution] = deque(maxlen=kept)
-        error = start.grid_error or estimate_error(start.problem, start.state)
+        error = start.error_of_grid()
         error = error and replace(error, pressure_drop=0.0)  # which no estimate rests on
         self._grid_warnings = list(grid_warnings(start.problem.plan, error))
 

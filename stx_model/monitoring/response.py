@@ -1,8 +1,8 @@
 """The duty of one model, and its exact slopes, as the flows, the inlets and the fouling change.
 
 A history asks for thousands of solutions that lie close together. Going through Pyomo for each
-would cost more than the solve, so the model is translated once and Newton's method is run on that
-translation. IPOPT takes over where it does not converge.
+would cost more than the solve, so the model is translated once. On that translation each solution
+coasts from a like one, and ends with Newton's method. IPOPT takes over where that fails.
 """
 
 import math

@@ -2,7 +2,6 @@
 
 from stx_model.case import Case
 from stx_model.case.quantities import INPUTS, SIDES
-from stx_model.model.grid_error import estimate_error
 from stx_model.model.start import Start
 from stx_model.rating.mechanical.metal import tube_metal
 from stx_model.rating.mechanical.screens import screen_shells
@@ -31,7 +30,7 @@ def make_result(
     """The result of a case from a solved state."""
     survey = Survey(solution.problem, solution.state)
     figures: Figures = {side: stream_figures(case, survey, side) for side in SIDES}
-    error = solution.grid_error or estimate_error(solution.problem, solution.state)
+    error = solution.error_of_grid()
     exchanger = describe_exchanger(case, survey.stated_geometry)
     screens = screen_shells(case, survey)
     metals = [each._asdict() for each in screens.temperatures] or [{}] * len(survey.shells)

@@ -14,7 +14,6 @@ from stx_model.model.problem import pose
 from stx_model.model.start import Start, find_start
 from stx_model.rating.make_result import make_result
 from stx_model.rating.requirement import check_requirements
-from stx_model.rating.result import VERSION as VERSION
 from stx_model.rating.result import Result
 from stx_model.rating.simulation import Simulation
 from stx_model.rating.uncertainty.bands import with_band
@@ -22,15 +21,7 @@ from stx_model.rating.verification import refuse_beyond_model
 
 
 def rate(case: Case) -> Result:
-    """Solve a case for its outlets, or for each ``"?"``, and check any requirement.
-
-    Raises ``CaseError`` for what the model cannot take, such as a stream that would boil,
-    ``InfeasibleError`` if no value of a ``"?"`` will do, and ``SolveError`` if IPOPT fails.
-
-    >>> from stx_model import example
-    >>> round(rate(example("condenser")).area, 3)
-    0.509
-    """
+    """``stx_model.rate``, for one exchanger."""
     return rate_with(Simulation(), case)
 
 

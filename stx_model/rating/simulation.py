@@ -11,7 +11,7 @@ import numpy as np
 from stx_model.case.quantities import INPUTS
 from stx_model.errors import CaseError, InfeasibleError, SolveError
 from stx_model.model.blocks import Train, build_train, variable_name
-from stx_model.model.grid_error import GridError, estimate_error
+from stx_model.model.grid_error import GridError
 from stx_model.model.infeasible import beyond_any_area, refuse_beyond_pinch
 from stx_model.model.prepass import State
 from stx_model.model.problem import Problem
@@ -79,11 +79,8 @@ class Simulation:
     def with_grid_error(self, solution: Start) -> Start:
         """The solution with its grid's error, from which the next estimate then starts."""
         stages.announce(stages.CHECKING, [solution.problem.plan])
-        error = solution.grid_error or estimate_error(
-            solution.problem, solution.state, self._last_error
-        )
-        self._last_error = error
-        return replace(solution, grid_error=error)
+        self._last_error = solution.error_of_grid(self._last_error)
+        return replace(solution, grid_error=self._last_error)
 
     def recall(self, problem: Problem) -> Solved:
         """The slopes at a problem's solution. It is solved only if that was not done lately."""

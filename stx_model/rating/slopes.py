@@ -18,9 +18,9 @@ class Slopes:
     def __init__(self, linearised: Linearised, train: Train, state: State) -> None:
         self.linearised, self.state, self._symbols = linearised, state, train.symbols
 
-    def push(self, changes: Mapping[str, Value], *, in_one_step: bool = False) -> np.ndarray:
+    def push(self, changes: Mapping[str, Value]) -> np.ndarray:
         """Each change is to an input, or is added to the equation that defines a variable."""
-        pushes = (self._push(name, amount, in_one_step) for name, amount in changes.items())
+        pushes = (self._push(name, amount) for name, amount in changes.items())
         return reduce(np.add, pushes)
 
     def change(self, response: np.ndarray, name: str) -> np.ndarray:
@@ -55,12 +55,10 @@ class Slopes:
         found = self._symbols[name]
         return found.ravel() if isinstance(found, np.ndarray) else [found]
 
-    def _push(self, name: str, amount: Value, in_one_step: bool) -> np.ndarray:
+    def _push(self, name: str, amount: Value) -> np.ndarray:
         linearised, found = self.linearised, self._symbols[name]
         if isinstance(found, np.ndarray):
             return linearised.shifting(found.ravel(), (amount + np.zeros(found.shape)).ravel())
         if not linearised.is_fixed(found):
             return linearised.shifting([found], amount)
-        if in_one_step and amount:
-            return linearised.setting(found, self.state[name] + amount)
         return linearised.moving(found, amount)

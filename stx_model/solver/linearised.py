@@ -1,6 +1,6 @@
 """A solved square model to first order, from the translation that its solve has already made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -62,14 +62,19 @@ class Linearised:
         rows, at = self._known[key]
         return np.bincount(rows, change * self._point.output[at], self.row_count)
 
-    def setting(self, fixed: Any, value: float) -> np.ndarray:
-        """The push of a new value for a fixed variable: exact in the equations that hold it."""
-        return self._moved({self.places([fixed])[0]: value})
+    def setting(self, values: Sequence[tuple[Any, float]]) -> Iterator[np.ndarray]:
+        """The push of a new value for each of some fixed variables, which share no equation.
 
-    def setting_apart(self, values: Sequence[tuple[Any, float]]) -> Iterator[np.ndarray]:
-        """``setting`` for each of some variables that share no equation, at the cost of one."""
-        equations, places = self._equations, [self.places([fixed])[0] for fixed, _ in values]
-        together = self._moved({at: x for at, (_, x) in zip(places, values, strict=True)})
+        It is exact in the equations that hold the variable, and all cost as much as one.
+        """
+        equations, pool = self._equations, self._problem.pool.copy()
+        pool[self._problem.layout.free] = self._point.x
+        places = [self.places([fixed])[0] for fixed, _ in values]
+        for place, (_, value) in zip(places, values, strict=True):
+            if place >= 0:
+                pool[place] = value
+        with np.errstate(all="ignore"):
+            together = equations.values(pool) - self._point.output[equations.value_at]
         for place in places:
             rows = equations.slope_row[equations.slope_variable == place]
             yield np.where(np.bincount(rows, minlength=self.row_count), together, 0.0)
@@ -94,15 +99,6 @@ class Linearised:
         if not np.isfinite(changes).all():
             raise SolveError("The equations have no finite slope at this solution.")
         return changes.T
-
-    def _moved(self, values: Mapping[int, float]) -> np.ndarray:
-        """How far each equation moves with new values at some places."""
-        if not (held := {place: value for place, value in values.items() if place >= 0}):
-            return np.zeros(self.row_count)
-        equations, pool = self._equations, self._problem.pool.copy()
-        pool[self._problem.layout.free], pool[list(held)] = self._point.x, list(held.values())
-        with np.errstate(all="ignore"):
-            return equations.values(pool) - self._point.output[equations.value_at]
 
     @cached_property
     def factors(self) -> Any:

@@ -25,7 +25,7 @@ def test_each_kind_of_push():
     pushes = [
         linear.shifting([model.x], 0.5),
         linear.moving(model.p, 1),
-        linear.setting(model.p, 3),
+        *linear.setting([(model.p, 3)]),
     ]
     found = linear.responses(pushes)[linear.places([model.x, model.y])]
     assert found.tolist() == [approx([0.5, 4, 5]), approx([4, 32, 40])]

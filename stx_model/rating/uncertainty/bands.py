@@ -127,7 +127,7 @@ def _pushes(exchangers: Sequence[tuple[Slopes, list[Doubt]]]) -> Any:
         else:
             rows[number] = entries(slopes.push(end))
     for alike in steps.values():
-        rows |= zip(alike, map(entries, linearised.setting_apart([*alike.values()])), strict=True)
+        rows |= zip(alike, map(entries, linearised.setting([*alike.values()])), strict=True)
     columns, values = zip(*(rows[number] for number in range(len(ends))), strict=True)
     parts = np.concatenate(values), np.concatenate(columns), np.cumsum([0, *map(len, columns)])
     if not np.isfinite(parts[0]).all():
