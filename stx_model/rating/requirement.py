@@ -1,5 +1,6 @@
 """Checks an exchanger against a required duty or outlet, and against allowed pressure drops."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -44,37 +45,16 @@ def check_requirements(
     case: Case, rated: Start, simulation: Simulation
 ) -> tuple[Check | None, list[Notice]]:
     """The ``check`` of a result, and a warning for each thing that is not met."""
-    notices, limited = [], False
-    for side in SIDES:
-        allowed, drop = (
-            case.get(f"{side}.allowed_pressure_drop"),
-            rated.state.get(f"{side}.pressure_drop"),
-        )
-        if allowed is None or drop is None:
-            continue
-        limited = True
-        if drop > allowed * (1 + _ON_THE_LIMIT):
-            pieces = (
-                Amount(drop, "pressure_drop"),
-                " is above the allowed ",
-                Amount(allowed, "pressure_drop"),
-            )
-            opening = f"The {side.replace('_', '-')} pressure drop of "
-            notices.append(Notice.of("pressure_drop_exceeded", opening, *pieces, "."))
-        elif (possible_drop(rated.problem, rated.state, side) or 0.0) > allowed:
-            notices.append(
-                Notice.of(
-                    "pressure_drop_exceeded",
-                    f"The {side.replace('_', '-')} pressure drop of ",
-                    Amount(drop, "pressure_drop"),
-                    " is too low, since it leaves out that the gas expands. The allowed ",
-                    Amount(allowed, "pressure_drop"),
-                    " may be passed, so it is not counted as met.",
-                )
-            )
+    allowed = {
+        side: limit
+        for side in SIDES
+        if (limit := getattr(case, side).allowed_pressure_drop) is not None
+        and f"{side}.pressure_drop" in rated.state
+    }
+    notices = [x for side, limit in allowed.items() for x in _drop_exceeded(rated, side, limit)]
     hydraulic_ok = not notices
     if not (duties := stated_duties(case, rated)):
-        return Check(hydraulic_ok=hydraulic_ok) if limited else None, notices
+        return Check(hydraulic_ok=hydraulic_ok) if allowed else None, notices
     duty = max(duties.values())
     thermal, obstacle = _thermal(rated, duty, simulation)
     thermal_ok = thermal["overdesign"] >= -_ON_THE_LIMIT
@@ -88,7 +68,7 @@ def check_requirements(
             )
         )
     if min(duties.values()) < (1 - _DUTIES_AGREE) * duty:
-        notices.append(_disagreement(rated, duties, thermal, simulation))
+        notices.append(_disagreement(case, rated, duties, thermal, simulation))
     check = Check(
         required_duty=duty,
         stated_duties=duties,
@@ -99,8 +79,28 @@ def check_requirements(
     return check, notices
 
 
+def _drop_exceeded(rated: Start, side: str, allowed: float) -> Iterator[Notice]:
+    drop = _drop(rated, side)
+    if drop > allowed * (1 + _ON_THE_LIMIT):
+        fault, end = " is above the allowed ", "."
+    elif (possible_drop(rated.problem, rated.state, side) or 0.0) > allowed:
+        fault = " is too low, since it leaves out that the gas expands. The allowed "
+        end = " may be passed, so it is not counted as met."
+    else:
+        return
+    yield Notice.of(
+        "pressure_drop_exceeded",
+        *(f"The {side.replace('_', '-')} pressure drop of ", Amount(drop, "pressure_drop")),
+        *(fault, Amount(allowed, "pressure_drop"), end),
+    )
+
+
 def _disagreement(
-    rated: Start, duties: dict[str, float], thermal: dict[str, Any], simulation: Simulation
+    case: Case,
+    rated: Start,
+    duties: dict[str, float],
+    thermal: dict[str, Any],
+    simulation: Simulation,
 ) -> Notice:
     least, most = (extreme(duties, key=duties.__getitem__) for extreme in (min, max))
     other = _thermal(rated, duties[least], simulation)[0]
@@ -110,7 +110,18 @@ def _disagreement(
         *(f", and {least} means ", Amount(duties[least], "power")),
         f", {100 * (1 - duties[least] / duties[most]):.1f} % less. The larger is required, with an "
         f"overdesign of {100 * thermal['overdesign']:+.1f} %; the smaller would give "
-        f'{100 * other["overdesign"]:+.1f} %. Check the flows, or write "?" for one of them.',
+        f"{100 * other['overdesign']:+.1f} %. {_how_to_balance(case, rated)}",
+    )
+
+
+def _how_to_balance(case: Case, rated: Start) -> str:
+    throttled = any(gas.enthalpy_terms for _, gas in rated.problem.plan.gases)
+    if not (case.from_balance and throttled):
+        return 'Check the flows, or write "?" for one of them.'
+    return (
+        f"{' and '.join(case.from_balance)} came from a balance at the inlet pressures, which "
+        "leaves out that a real gas changes temperature as it loses pressure, so that balance may "
+        'be off by as much. Give a value in place of "?", and adjust it until the duties agree.'
     )
 
 

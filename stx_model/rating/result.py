@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from html import escape
 from importlib.metadata import version
@@ -320,9 +321,17 @@ class Result(Performance, Document):
         for label, key, kind in STREAM_ROWS:
             shell, tube = (getattr(side, key) for side in (self.shell_side, self.tube_side))
             rows.append((label, format_value(shell, kind), format_value(tube, kind)))
-        body = "".join(f"<tr><th>{a}</th><td>{b}</td><td>{c}</td></tr>" for a, b, c in rows)
-        notes = "".join(f"<li>{escape(notice.message)}</li>" for notice in self.warnings)
-        return f"<table><caption>{escape(self.title)}</caption>{body}</table><ul>{notes}</ul>"
+        return notebook_table(self.title, rows, self.warnings)
+
+
+def notebook_table(title: str, rows: Iterable[Sequence[str]], warnings: list[Notice]) -> str:
+    """HTML of some rows, each headed by its first text, and the warnings under them."""
+    body = "".join(
+        f"<tr><th>{escape(label)}</th><td>{'</td><td>'.join(map(escape, texts))}</td></tr>"
+        for label, *texts in rows
+    )
+    notes = "".join(f"<li>{escape(notice.message)}</li>" for notice in warnings)
+    return f"<table><caption>{escape(title)}</caption>{body}</table><ul>{notes}</ul>"
 
 
 TOTAL_ROWS = (

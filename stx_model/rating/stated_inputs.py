@@ -182,8 +182,6 @@ def _without_effect(case: Case, plan: Plan, exchanger: Mapping[str, Any]) -> set
             unused.add("tube_roughness")
     if TUBE_SETS[plan.tube_method].kern_friction:
         unused.add("tube_roughness")
-    if plan.shell_method != "stream-analysis":
-        unused.add("baffle_thickness")
     if case.exchanger.tube_pitch is not None:
         unused.add("pitch_ratio")
     if plan.kind == "unbaffled":

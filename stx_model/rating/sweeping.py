@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any, Literal, NamedTuple
@@ -16,6 +17,7 @@ from stx_model.rating.any_case import Rater
 from stx_model.rating.batches import in_batches
 from stx_model.rating.network.result import NetworkResult
 from stx_model.rating.rate import require_case
+from stx_model.rating.record import value_at
 from stx_model.rating.result import (
     CHECK_ROWS,
     STREAM_ROWS,
@@ -53,10 +55,7 @@ class Point(Record):
             return self.inputs.get(name)
         if name in self.result.solved_for:
             return self.result.solved_for[name]
-        value: Any = self.result
-        for key in name.removeprefix("result.").split("."):
-            value = value.get(key) if isinstance(value, dict) else getattr(value, key, None)
-        return value
+        return value_at(self.result, name.removeprefix("result."))
 
 
 class Sweep(Document):
@@ -74,7 +73,7 @@ class Sweep(Document):
         inputs = [
             Column(name, quantity.label, quantity.kind)
             if (quantity := quantity_of(name))
-            else Column(name, name, None)
+            else Column(name, _in_words(name), None)
             for name in dict.fromkeys([*self.varied, *solved])
         ]
         networks = [row.result for row in self.rows if isinstance(row.result, NetworkResult)]
@@ -101,6 +100,15 @@ class Sweep(Document):
         )
         results.append(Column("result.vibration.ok", "Vibration verdict", None))
         return [c for c in results if any(row.get(c.name) is not None for row in self.rows)]
+
+
+def _in_words(key: str) -> str:
+    """
+    >>> _in_words("exchanger.shell_type"), _in_words("tube_side.fluid")
+    ('Shell type', 'Tube side fluid')
+    """
+    words = re.sub("[._]", " ", re.sub(r"^(exchangers?|streams)\.", "", key))
+    return words[0].upper() + words[1:]
 
 
 class SweepInterrupted(KeyboardInterrupt):

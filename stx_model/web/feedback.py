@@ -1,11 +1,11 @@
 """What goes back to each field: its error, or the value that stands for it while it is empty."""
 
 import re
-from typing import Any
 
 from stx_model.case.quantities import SIDES, UNKNOWN
 from stx_model.case.section import Origin
 from stx_model.errors import CaseError, StxError
+from stx_model.rating.record import value_at
 from stx_model.rating.result import Result
 from stx_model.suggestions import plain
 from stx_model.units.display import format_value
@@ -82,12 +82,9 @@ def values_found(result: Result, draft: Draft) -> dict[str, Answer]:
     for key, field in all_fields().items():
         if not field.kind or draft.texts.get(key, "").strip() not in ("", UNKNOWN):
             continue
-        value: Any = result
-        for name in key.split("."):
-            value = value.get(name) if isinstance(value, dict) else getattr(value, name, None)
-        value, basis = (
-            (estimates[key].value, estimates[key].basis) if key in estimates else (value, "")
-        )
+        value, basis = value_at(result, key), ""
+        if key in estimates:
+            value, basis = estimates[key].value, estimates[key].basis
         if isinstance(value, int | float):
             found[key] = {"text": format_value(value, field.kind, draft.units), "basis": basis}
     return found

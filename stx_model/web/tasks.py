@@ -15,11 +15,13 @@ from stx_model.case.quantities import SIDES
 from stx_model.errors import CaseError, StxError
 from stx_model.files.reading import UPLOADS
 from stx_model.rating.any_case import Rater
+from stx_model.rating.network.result import NetworkResult
 from stx_model.report.exports.fouling import write_fouling
 from stx_model.report.exports.sweep import write_sweep
 from stx_model.report.exports.tables import write_cells
 from stx_model.report.pages import rating as pages
 from stx_model.report.pages.write import write_report
+from stx_model.report.wording.rating import drop_figures
 from stx_model.units.display import MESSAGE_UNITS, format_value
 from stx_model.web import feedback
 from stx_model.web.draft import Draft, as_toml, opened
@@ -72,14 +74,9 @@ def rate(draft: Draft) -> Answer:
     result, units = _rated(draft), draft.units
     if not isinstance(result, stx.Result):
         return {"html": _main(_page(result, draft)), "is_whole": True}
-    drops = [
-        (f"{side.replace('_', '-').capitalize()} drop", format_value(drop, "pressure_drop", units))
-        for side in SIDES
-        if (drop := getattr(result, side).pressure_drop) is not None
-    ]
     return {
         "html": str(pages.verdict(result, units)),
-        "figures": drops,
+        "figures": drop_figures(result, units),
         "found": feedback.values_found(result, draft),
     }
 
@@ -148,8 +145,10 @@ def study(draft: Draft, request: Mapping[str, Any], tell: Tell) -> Answer:
 
 def _designs(result: Any, draft: Draft) -> list[Answer]:
     """The best few, each as a draft with a few words to know it by."""
+    if isinstance(result, NetworkResult):
+        return [{"label": "the best network", "draft": opened(result.case, _CASE_FILE, {})}]
     found = []
-    for design in getattr(result.optimization, "designs", ()):
+    for design in result.optimization.designs:
         words = [format_value(design.area, "area", draft.units)]
         for key, kind in (("shell_diameter", "small_length"), ("tube_length", "length")):
             with suppress(KeyError):

@@ -11,7 +11,7 @@ import tempfile
 
 from tests.web.serving import browsing, serving
 
-EXAMPLES = ("serth-kerosene", "water-baffled")
+EXAMPLES = ("tema-sheet", "serth-kerosene", "water-baffled")
 CHANGE = """async text => {
   const shown = id => new Promise(resolve => {
     const part = document.getElementById(id);

@@ -1,10 +1,17 @@
 """A network's result. Its fields are the keys of the JSON document, and always in SI."""
 
 from collections.abc import Iterator
-from html import escape
 from typing import Any, Literal
 
-from stx_model.rating.result import Document, Notice, Record, Result, SolverRun, Uncertainty
+from stx_model.rating.result import (
+    Document,
+    Notice,
+    Record,
+    Result,
+    SolverRun,
+    Uncertainty,
+    notebook_table,
+)
 from stx_model.units.display import format_value
 
 
@@ -120,9 +127,7 @@ class NetworkResult(Document):
         for name, stream in self.streams.items():
             values = (format_value(getattr(stream, key), kind) for _, key, kind in STREAM_COLUMNS)
             rows.append([name, *values])
-        body = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row))}</td></tr>" for row in rows)
-        notes = "".join(f"<li>{escape(notice.message)}</li>" for notice in self.warnings)
-        return f"<table><caption>{escape(self.title)}</caption>{body}</table><ul>{notes}</ul>"
+        return notebook_table(self.title, rows, self.warnings)
 
 
 STREAM_COLUMNS = (

@@ -44,15 +44,9 @@ def table_warnings(case: Case, temperatures: Sequence[float]) -> Iterator[Notice
         for low, high in steps[:1]:
             yield Notice.of(
                 "property_step",
-                *(
-                    f"{side}.fluid: its table takes a steep step between the rows at ",
-                    Amount(low, "temperature"),
-                ),
-                *(
-                    " and ",
-                    Amount(high, "temperature"),
-                    ". If the fluid changes phase or passes near ",
-                ),
+                f"{side}.fluid: its table takes a steep step between the rows at ",
+                *(Amount(low, "temperature"), " and ", Amount(high, "temperature")),
+                ". If the fluid changes phase or passes near "
                 "its critical point there, heat is missing from the table. Add rows between them, "
                 "and check that both are of one fluid at one pressure.",
             )

@@ -63,16 +63,12 @@ def _erosion(survey: Survey, side: str, momenta: dict[str, float]) -> Iterator[N
 def _room(stream: Stream) -> Iterator[Notice]:
     for end, bore in stream.nozzles.items():
         # A small nozzle can be squeezed into less than a designer would give it.
-        if outside(
-            space := space_under(stream.geometry, end), low=min(end_space_for(bore), 1.5 * bore)
-        ):
+        space = space_under(stream.geometry, end)
+        if outside(space, low=min(end_space_for(bore), 1.5 * bore)):
             yield Notice.of(
                 "nozzle_fit",
-                *(
-                    f"The shell's {end} nozzle of ",
-                    size(bore),
-                    " does not fit its baffle space of ",
-                ),
+                *(f"The shell's {end} nozzle of ", size(bore)),
+                " does not fit its baffle space of ",
                 *(size(space), ": it needs about ", size(end_space_for(bore))),
                 f". Give a longer {_spacings(stream.geometry, end)}.",
             )

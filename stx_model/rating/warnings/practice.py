@@ -31,13 +31,13 @@ _SPAN_NAMES = {
 }
 
 
-def practice_warnings(survey: Survey, metal: Metal | None = None) -> Iterator[Notice]:
-    """``metal`` is that of the tubes, where the case names none and one is assumed."""
+def practice_warnings(survey: Survey, metal: Metal) -> Iterator[Notice]:
+    """``metal`` is that of the tubes, as named or assumed."""
     plan, geometry = survey.plan, survey.unit.geometry
     if plan.kind in ("baffled", "unbaffled"):
         for rule in (_bundle, _tube_count, _heads):
             yield from rule(geometry)
-        yield from _spans(geometry, metal or plan.construction.metal)
+        yield from _spans(geometry, metal)
     yield from _tape(geometry)
     if plan.kind == "baffled":
         yield from _baffles(geometry)
@@ -47,12 +47,8 @@ def practice_warnings(survey: Survey, metal: Metal | None = None) -> Iterator[No
         if outside(fastest, high=tema.FASTEST_LIQUID) and not survey.problem.fluids[side].is_gas:
             yield Notice.of(
                 "velocity",
-                *(
-                    f"The {stream.name}-side liquid reaches ",
-                    Amount(fastest, "velocity"),
-                    ". Above ",
-                ),
-                *(Amount(tema.FASTEST_LIQUID, "velocity"), " it may erode the tubes."),
+                *(f"The {stream.name}-side liquid reaches ", Amount(fastest, "velocity")),
+                *(". Above ", Amount(tema.FASTEST_LIQUID, "velocity"), " it may erode the tubes."),
             )
     yield from nozzle_warnings(survey)
     yield from shell_side_warnings(survey)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from stx_model.monitoring.cleaning_gains import CleaningResult
 from stx_model.rating.network.result import NetworkResult
 from stx_model.report.pages.markup import embed, render
-from stx_model.report.pages.network import overview, table
+from stx_model.report.pages.network import overview
 from stx_model.report.pages.rating import rating_sheet
 from stx_model.report.plots.style import COLD, RULE, axis_label, legend, literal, new_figure
 from stx_model.report.wording import cleaning as words
@@ -18,7 +18,7 @@ _MOST_BARS = 20
 
 
 def page(result: CleaningResult, units: UnitSystem) -> str:
-    rating, grid = result.rating, words.cleaning_table(result, units)
+    rating = result.rating
     stream = f" --stream {shlex.quote(result.stream)}" if result.stream else ""
     return render(
         "cleaning.html",
@@ -31,7 +31,7 @@ def page(result: CleaningResult, units: UnitSystem) -> str:
         failures=words.failures(result),
         notices=result.warnings,
         plot=_plot(result, units),
-        table=table(grid, marked=[0], note=words.NOTE),
+        table=words.cleaning_table(result, units),
         stands=overview(rating, units)
         if isinstance(rating, NetworkResult)
         else rating_sheet(rating, units),

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from stx_model.rating.comparison import Comparison
-from stx_model.report.pages.markup import Table, embed, render
+from stx_model.report.pages.markup import embed, render
 from stx_model.report.pages.rating import MODELS, data_sheet, record
 from stx_model.report.plots.rating import TrainPlot
 from stx_model.report.plots.style import (
@@ -17,6 +17,7 @@ from stx_model.report.plots.style import (
 )
 from stx_model.report.wording.rating import judgements
 from stx_model.report.wording.studies import compared_figures, compared_warnings
+from stx_model.report.wording.tables import Table, number
 from stx_model.units.display import UnitSystem, format_value, unit_label
 
 _STYLES = {"passes": (COLD, "-"), "parts": (HOT, "--"), "mean": (GREY, "-.")}
@@ -62,11 +63,7 @@ def _area(comparison: Comparison, model: str, units: UnitSystem) -> str:
 def _table(comparison: Comparison, units: UnitSystem) -> Table:
     results = comparison.models
     rows = [
-        [
-            label,
-            unit_label(kind, units),
-            *(format_value(x, kind, units, unit=False) for x in values),
-        ]
+        [label, unit_label(kind, units), *(number(x, kind, units) for x in values)]
         for label, values, kind in compared_figures(comparison)
     ]
     note = " ".join(f"{model}: {MODELS[model][0].lower()}{MODELS[model][1:]}." for model in results)

@@ -1,9 +1,10 @@
 """The page of a fouling history."""
 
 from stx_model.monitoring.result import FoulingResult, counts, sample_caption, sample_table
-from stx_model.report.pages.markup import Table, embed, render
+from stx_model.report.pages.markup import embed, render
 from stx_model.report.plots.fouling import plot_fouling
 from stx_model.report.wording.fouling import BASIS, accuracies, flagged_rows, forecast_rows, latest
+from stx_model.report.wording.tables import Table
 from stx_model.units.display import UnitSystem
 
 _FLAGGED_OF_A_KIND = 15
@@ -25,6 +26,6 @@ def page(result: FoulingResult, units: UnitSystem) -> str:
         estimates_caption=sample_caption(result),
         estimates=Table(*sample_table(result, units)),
         flagged_caption=caption,
-        flagged=Table(("Line", "Date", "Flag", "Reason"), flagged, left=(2, 3)),
+        flagged=flagged,
         accuracies=accuracies(result, units),
     )

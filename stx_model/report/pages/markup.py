@@ -1,15 +1,13 @@
-"""What every page is built from: templates, tables and embedded figures.
+"""What every page is built from: templates and embedded figures.
 
 A page is a module with ``page(result, units) -> str`` that calls ``render``. Its template extends
 ``base.html`` and fills the block ``body``; ``parts.html`` has macros for warnings, headline
-figures and a case file. A ``Table``, an embedded figure and the sections of ``rating_page`` are
+figures and a case file. A ``Table``, an embedded figure and the sections of a rating are
 shown with a plain ``{{ name }}``. Every other value is escaped.
 """
 
 import hashlib
 import io
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 from xml.etree import ElementTree
@@ -21,12 +19,19 @@ from matplotlib.figure import Figure
 
 from stx_model.rating.result import Notice
 from stx_model.report.plots.style import any_letters
+from stx_model.report.wording.tables import Table
 from stx_model.suggestions import plain
 from stx_model.units.display import UnitSystem, format_value, unit_label
+
+
+def _shown(value: Any) -> Any:
+    return render("table.html", table=value) if isinstance(value, Table) else value
+
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("stx_model.report.pages"),
     autoescape=True,
+    finalize=_shown,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
@@ -45,27 +50,6 @@ def render(template: str, units: UnitSystem = "si", **values: Any) -> Markup:
         "unit": partial(unit_label, system=units),
     }
     return Markup(_TEMPLATES.get_template(template).render(units=units, **helpers, **values))
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table of text. Columns are right-aligned and unbroken, but for those in ``left``."""
-
-    headers: Sequence[str]
-    """A new line in a header sets what follows, such as a unit, in lighter type."""
-    rows: Sequence[Sequence[str]]
-    left: Collection[int] = (0,)
-    marked: Collection[int] = ()
-    """The rows to highlight."""
-    note: str = ""
-
-    def __html__(self) -> Markup:
-        return render("table.html", table=self)
-
-
-def header(label: str, kind: str, units: UnitSystem) -> str:
-    """A table's header: a label over its unit."""
-    return f"{label}\n{unit_label(kind, units)}".rstrip()
 
 
 def embed(figure: Figure, caption: str) -> Markup:

@@ -1,12 +1,10 @@
 """The page of a network: its diagram and tables, then each exchanger's data sheet."""
 
-from collections.abc import Sequence
-
 from markupsafe import Markup
 
 from stx_model.rating.network.result import NetworkResult
 from stx_model.report.pages.drawings import drawings
-from stx_model.report.pages.markup import Table, render
+from stx_model.report.pages.markup import render
 from stx_model.report.pages.network_diagram import network_diagram
 from stx_model.report.pages.rating import data_sheet
 from stx_model.report.wording import network as words
@@ -24,9 +22,9 @@ def network_page(
     kind: str,
     case: str,
     command: str,
-    opening: Sequence[Markup] = (),
+    opening: str = "",
 ) -> str:
-    """`opening` are the sections of a study that ends in this network."""
+    """`opening` is the section of a study that ends in this network."""
     heated = max(result.streams, key=lambda name: result.streams[name].heat_gained)
     outlet = result.streams[heated].outlet_temperature
     sheets = [
@@ -71,10 +69,6 @@ def overview(result: NetworkResult, units: UnitSystem) -> Markup:
         "network_overview.html",
         units,
         diagram=network_diagram(result, units),
-        streams=table(words.stream_table(result, units)),
-        exchangers=table(words.exchanger_table(result, units)),
+        streams=words.stream_table(result, units),
+        exchangers=words.exchanger_table(result, units),
     )
-
-
-def table(grid: words.Grid, marked: Sequence[int] = (), note: str = "") -> Table:
-    return Table(grid.headers, grid.rows, left=grid.left, marked=marked, note=note)

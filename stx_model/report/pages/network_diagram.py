@@ -9,7 +9,8 @@ from stx_model.case.quantities import SIDES
 from stx_model.rating.network.result import NetworkResult, SplitResult, VisitResult
 from stx_model.report.pages.markup import render
 from stx_model.report.plots.style import COLD, HOT
-from stx_model.report.wording.network import number, stream_names, visits_of
+from stx_model.report.wording.network import stream_names, visits_of
+from stx_model.report.wording.tables import number
 from stx_model.units.display import UnitSystem, format_value, unit_label
 
 _Step = VisitResult | SplitResult

@@ -2,7 +2,7 @@
 
 from stx_model.design.network.result import NetworkOptimizationResult
 from stx_model.report.pages.markup import render
-from stx_model.report.pages.network import network_page, table
+from stx_model.report.pages.network import network_page
 from stx_model.report.wording import network_optimization as words
 from stx_model.units.display import UnitSystem
 
@@ -14,7 +14,7 @@ def page(result: NetworkOptimizationResult, units: UnitSystem) -> str:
         units,
         headline=words.headline(found, units),
         standing=words.standing(found),
-        tables={title: table(grid) for title, grid in words.tables(found, units).items()},
+        tables=words.tables(found, units),
     )
     kind, command = "Network optimisation", "stx optimize case.toml"
-    return network_page(result, units, kind, found.case, command, [opening])
+    return network_page(result, units, kind, found.case, command, opening)

@@ -3,26 +3,33 @@
 from markupsafe import Markup
 
 from stx_model.case.quantities import INPUTS, SIDES
-from stx_model.rating.result import TOTAL_ROWS, Result
+from stx_model.rating.result import Result
 from stx_model.report.pages.drawings import drawings
-from stx_model.report.pages.markup import Table, embed, header, render
-from stx_model.report.pages.uncertainty import uncertainty_section
+from stx_model.report.pages.markup import embed, render
 from stx_model.report.plots import rating as plots
 from stx_model.report.plots.profiles import Profiles
 from stx_model.report.plots.vibration import plot_vibration
+from stx_model.report.wording import uncertainty
 from stx_model.report.wording.rating import (
+    estimate_rows,
     grid_error,
-    input_value,
     judgements,
     leak_bound,
+    main_figures,
     method_line,
+    shell_cell,
     shell_word,
 )
 from stx_model.report.wording.sheet import Sheet
-from stx_model.report.wording.vibration import span_table, worst_spans
+from stx_model.report.wording.tables import Table, header, input_text
+from stx_model.report.wording.vibration import span_table
 from stx_model.units.display import UnitSystem, format_value
 
-_SHELL_COLUMNS = (("Duty", "duty", "power"), ("U", "overall_coefficient", "coefficient"))
+_SHELL_COLUMNS = (
+    ("Duty", "duty", "power"),
+    ("U", "overall_coefficient", "coefficient"),
+    ("F", "correction_factor", "number"),
+)
 _SIDE_COLUMNS = (
     ("in", "inlet_temperature", "temperature"),
     ("out", "outlet_temperature", "temperature"),
@@ -47,18 +54,13 @@ def page(result: Result, units: UnitSystem) -> str:
     )
 
 
-def main_figures(result: Result, units: UnitSystem) -> list[tuple[str, str]]:
-    """The duty, the area and U, each after its label."""
-    return [(x, format_value(getattr(result, key), kind, units)) for x, key, kind in TOTAL_ROWS[:3]]
-
-
 def verdict(result: Result, units: UnitSystem) -> Markup:
     """The verdicts, the warnings, what was solved for and the headline figures."""
     headlines = main_figures(result, units)
     for side in SIDES:
         outlet = format_value(getattr(result, side).outlet_temperature, "temperature", units)
         headlines.append((f"{plots.SIDE_NAMES[side]} outlet", outlet))
-    solved = [(INPUTS[k].label, input_value(k, x, units)) for k, x in result.solved_for.items()]
+    solved = [(INPUTS[k].label, input_text(k, x, units)) for k, x in result.solved_for.items()]
     return render(
         "verdict.html",
         units,
@@ -107,9 +109,7 @@ def rating_sheet(result: Result, units: UnitSystem) -> Markup:
 
 def record(result: Result, units: UnitSystem, command: str = "stx rate case.toml") -> Markup:
     """The estimates, the methods, the version and the case file, with the command that runs it."""
-    estimates = [
-        [INPUTS[e.key].label, input_value(e.key, e.value, units), e.basis] for e in result.estimates
-    ]
+    estimates = estimate_rows(result, units)
     return render(
         "record.html",
         units,
@@ -120,6 +120,17 @@ def record(result: Result, units: UnitSystem, command: str = "stx rate case.toml
     )
 
 
+def uncertainty_section(result: Result, units: UnitSystem) -> Markup | None:
+    if (band := result.uncertainty) is None:
+        return None
+    tables = band.causes and [
+        uncertainty.band_table(result, band, units),
+        uncertainty.cause_table(band, units, with_bases=True),
+    ]
+    notes = uncertainty.notes(band)
+    return render("uncertainty.html", title=uncertainty.TITLE, tables=tables, notes=notes)
+
+
 def _vibration(result: Result, units: UnitSystem) -> Markup | None:
     if not (result.vibration and result.vibration.spans):
         return None
@@ -127,12 +138,10 @@ def _vibration(result: Result, units: UnitSystem) -> Markup | None:
     caption += "from which the tubes turn unstable."
     if len(result.shells) > 1:
         caption += " Each kind of span is shown in its worst shell."
-    headers, rows = span_table(result.vibration, units)
-    marked = [row for row, span in enumerate(worst_spans(result.vibration)) if span.risks]
     return render(
         "vibration.html",
         plot=embed(plot_vibration(result, units), caption),
-        table=Table(headers, rows, left=(0, len(headers) - 1), marked=marked),
+        table=span_table(result.vibration, units),
         notes=result.vibration.notes,
     )
 
@@ -183,20 +192,15 @@ def _shells(result: Result, units: UnitSystem) -> Table:
         if len({getattr(shell, side).fouling for shell in result.shells}) > 1
     ]
     columns.sort(key=lambda column: column[0])
-    headers = [shell_word(result), *(header(x, kind, units) for x, _, kind in _SHELL_COLUMNS), "F"]
+    headers = [shell_word(result), *(header(x, kind, units) for x, _, kind in _SHELL_COLUMNS)]
     headers += [header(label, kind, units) for _, label, _, kind in columns]
-
-    def text(holder: object, key: str, kind: str) -> str:
-        return format_value(getattr(holder, key), kind, units, unit=False)
-
     rows = [
         [
-            str(number),
-            *(text(shell, key, kind) for _, key, kind in _SHELL_COLUMNS),
-            f"{shell.correction_factor:.3f}",
-            *(text(getattr(shell, side), key, kind) for side, _, key, kind in columns),
+            str(n),
+            *(shell_cell(shell, key, kind, units) for _, key, kind in _SHELL_COLUMNS),
+            *(shell_cell(getattr(shell, side), key, kind, units) for side, _, key, kind in columns),
         ]
-        for number, shell in enumerate(result.shells, 1)
+        for n, shell in enumerate(result.shells, 1)
     ]
     parallel = result.exchanger.get("shells_in_parallel", 1)
     note = f"A row's duty is that of all {parallel} shells in parallel." * (parallel > 1)

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from stx_model.rating.network.result import NetworkResult
 from stx_model.rating.result import VERSION, Result
 from stx_model.rating.sweeping import Column, Point, Sweep
-from stx_model.report.pages.markup import Table, embed, header, render
+from stx_model.report.pages.markup import embed, render
 from stx_model.report.plots.style import (
     COLD,
     FONT_SIZE,
@@ -27,7 +27,8 @@ from stx_model.report.plots.style import (
 from stx_model.report.wording import studies as study_tables
 from stx_model.report.wording.rating import method_line
 from stx_model.report.wording.studies import value_text
-from stx_model.units.display import UnitSystem, to_display, unit_label
+from stx_model.report.wording.tables import Table, header
+from stx_model.units.display import UnitSystem, to_display
 from stx_model.units.parsing import si_unit
 
 _COLOURS = (COLD, HOT, "#217a3c", "#7b4bb3", "#b58900", "#0e8a94", "#c0398b", GREY)
@@ -144,7 +145,7 @@ def _plot(sweep: Sweep, varied: list[Column], shown: list[Column], units: UnitSy
             values = np.array([row.get(column.name) for row in rows], dtype=float)
             axes.plot(xs, to_display(values, column.kind or "number", units), **style)
     for axes, column in zip(panels, shown, strict=False):
-        axes.set_ylabel(f"{column.label}\n{unit_label(column.kind or 'number', units)}".rstrip())
+        axes.set_ylabel(header(column.label, column.kind or "number", units).rstrip())
         axes.set_xlabel(axis_label(across.label, across.kind or "number", units))
         _ticks(axes, [literal(value_text(name, across, units)) for name in names], across, solved)
     caption = "Each marker is a solved point."

@@ -30,7 +30,7 @@ def check_report_path(path: str | Path, inputs: Iterable[Path] = ()) -> None:
 def write_report(
     result: object, path: str | Path, units: UnitSystem = "si", *, inputs: Iterable[Path] = ()
 ) -> None:
-    """Write the page of a rating, comparison, sweep, optimisation or fouling estimate.
+    """Write the page of any result, of one exchanger or of a network.
 
     The file is written whole or not at all, and never over one of ``inputs``.
     """

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from rich import box
-from rich.console import Console, RenderableType
-from rich.table import Table
+from rich.console import Console, Group, RenderableType
+from rich.table import Table as Drawn
 from rich.text import Text
 
 from stx_model.rating.result import Notice
+from stx_model.report.wording.tables import Table
 from stx_model.suggestions import plain
 from stx_model.units.display import UnitSystem
 
@@ -28,29 +29,32 @@ def heading(text: str) -> Text:
     return Text(plain(text), style="bold")
 
 
-def table(
-    headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: Iterable[int] = (0,)
-) -> Table:
-    """A table whose columns are right-aligned, but for those in ``left``. No cell is cut short."""
-    made = Table(
+def draw(table: Table) -> Drawn:
+    """No cell is cut short."""
+    headers = table.headers
+    made = Drawn(
         box=box.SIMPLE_HEAD if any(headers) else None,
         show_header=any(headers),
         show_edge=False,
         pad_edge=False,
         collapse_padding=any(headers),
     )
-    left = set(left)
-    for number, header in enumerate(headers):
-        label = "\n".join(map(plain, header.split("\n")))
-        made.add_column(label, justify="left" if number in left else "right", overflow="fold")
-    for row in rows:
+    for n, text in enumerate(headers):
+        label = "\n".join(map(plain, text.split("\n")))
+        made.add_column(label, justify="left" if n in table.left else "right", overflow="fold")
+    for row in table.rows:
         made.add_row(*map(plain, row))
     return made
 
 
-def bullets(title: str, lines: Iterable[str], style: str = "") -> Table:
+def titled(title: str, table: Table, *after: str) -> Group:
+    """A heading, a table, and any lines under it."""
+    return Group(heading(title), draw(table), *map(plain, after))
+
+
+def bullets(title: str, lines: Iterable[str], style: str = "") -> Drawn:
     """A heading over a list whose items wrap under their own first word."""
-    made = Table.grid(padding=(0, 1), expand=True)
+    made = Drawn.grid(padding=(0, 1), expand=True)
     made.title, made.title_justify, made.title_style = title, "left", f"bold {style}"
     made.add_column(width=1)
     made.add_column(ratio=1, overflow="fold")

@@ -7,10 +7,11 @@ from rich.text import Text
 
 from stx_model.case.quantities import SIDES
 from stx_model.rating.network.result import NetworkResult, SplitResult, VisitResult
-from stx_model.report.terminal.console import bullets, heading, table, warning_list
+from stx_model.report.terminal.console import bullets, draw, heading, warning_list
 from stx_model.report.terminal.rating import rating_view
 from stx_model.report.wording import network as words
-from stx_model.units.display import UnitSystem, format_value, unit_label
+from stx_model.report.wording.tables import Table, header, number
+from stx_model.units.display import UnitSystem, format_value
 
 
 def network_view(
@@ -21,9 +22,9 @@ def network_view(
     yield Group(heading(result.title or "Network"), *opening)
     if result.solved_for:
         yield bullets("Solved for", map(" = ".join, words.labelled(result.solved_for, units)))
-    yield grid(words.stream_table(result, units))
-    yield from _Diagram(result, units).blocks()
-    yield grid(words.exchanger_table(result, units))
+    yield draw(words.stream_table(result, units))
+    yield draw(_Diagram(result, units).table())
+    yield draw(words.exchanger_table(result, units))
     yield warning_list(result.warnings, units)
     for name in sheets:
         yield from rating_view(result.exchangers[name], units)
@@ -33,30 +34,32 @@ def network_view(
         )
 
 
-def grid(shown: words.Grid) -> RenderableType:
-    return table(shown.headers, shown.rows, left=shown.left)
-
-
 class _Diagram:
     """Each stream runs down the page, with its temperature after every step."""
 
     def __init__(self, result: NetworkResult, units: UnitSystem) -> None:
         self.result, self.units, self.names = result, units, words.stream_names(result)
 
-    def blocks(self) -> Iterator[RenderableType]:
+    def table(self) -> Table:
         rows: list[list[str]] = []
         for name, stream in self.result.streams.items():
             rows += [[""] * 6] * bool(rows)
             rows.append(self.row(name, stream.inlet_temperature))
             rows += self.path(stream.path, "")
-        headers = ["Path\n", words.column("Leaves at", "temperature", self.units)]
-        headers += [words.column("Gains", "power", self.units), "Against\n"]
-        unit = unit_label("temperature", self.units)
-        headers += [f"from\n{unit}", f"to\n{unit}"]
-        yield table(headers, rows, left=(0, 3))
+        return Table(
+            [
+                "Path\n",
+                header("Leaves at", "temperature", self.units),
+                header("Gains", "power", self.units),
+                "Against\n",
+                *(header(end, "temperature", self.units) for end in ("from", "to")),
+            ],
+            rows,
+            left=(0, 3),
+        )
 
     def row(self, label: str, temperature: float | None) -> list[str]:
-        shown = "" if temperature is None else words.number(temperature, "temperature", self.units)
+        shown = "" if temperature is None else number(temperature, "temperature", self.units)
         return [label, shown, "", "", "", ""]
 
     def path(self, path: Sequence[VisitResult | SplitResult], rails: str) -> Iterator[list[str]]:
@@ -78,8 +81,8 @@ class _Diagram:
         label = f"{rails}● {step.exchanger} {step.side.removesuffix('_side')}"
         return [
             *self.row(label, step.outlet_temperature)[:2],
-            words.number(gained, "power", self.units),
+            number(gained, "power", self.units),
             self.names[step.exchanger, other],
-            words.number(partner.inlet_temperature, "temperature", self.units),
-            words.number(partner.outlet_temperature, "temperature", self.units),
+            number(partner.inlet_temperature, "temperature", self.units),
+            number(partner.outlet_temperature, "temperature", self.units),
         ]

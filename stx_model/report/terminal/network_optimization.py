@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.console import Group, RenderableType
 
 from stx_model.design.network.result import NetworkOptimizationResult
-from stx_model.report.terminal.console import heading
-from stx_model.report.terminal.network import grid, network_view
+from stx_model.report.terminal.console import heading, titled
+from stx_model.report.terminal.network import network_view
 from stx_model.report.wording import network_optimization as words
 from stx_model.suggestions import plain
 from stx_model.units.display import UnitSystem
@@ -18,5 +18,5 @@ def network_optimization_view(
     found = result.optimization
     yield Group(heading(words.headline(found, units)), *map(plain, words.standing(found)))
     for title, shown in words.tables(found, units).items():
-        yield Group(heading(title), grid(shown))
+        yield titled(title, shown)
     yield from network_view(result, units)

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Iterator
 
-from rich.console import Group, RenderableType
+from rich.console import RenderableType
 
 from stx_model.rating.comparison import Comparison
 from stx_model.rating.sweeping import Column, Sweep
-from stx_model.report.terminal.console import bullets, heading, table
+from stx_model.report.terminal.console import bullets, draw, heading, titled
 from stx_model.report.wording import studies as study_tables
+from stx_model.report.wording.tables import Table, figure_row, with_text_last
 from stx_model.units.display import UnitSystem, format_value, unit_label
 
 _INPUTS_BESIDE_RESULTS = 1
@@ -27,12 +28,9 @@ def comparison_view(comparison: Comparison, units: UnitSystem) -> Iterator[Rende
         ),
         (f"  against {models[0]}", ratios, "fraction"),
     ]
-    rows = (
-        [label, *(format_value(x, kind, units, unit=False) for x in xs), unit_label(kind, units)]
-        for label, xs, kind in figures
-    )
+    rows = [figure_row(label, values, kind, units) for label, values, kind in figures]
     yield heading(comparison.title or "Comparison")
-    yield table(["Model", *models, ""], rows, left=(0, len(models) + 1))
+    yield draw(with_text_last(["Model", *models, ""], rows))
     if comparison.failures:
         yield bullets("No result", (f"{m}: {why}" for m, why in comparison.failures.items()), "red")
     if warnings := study_tables.compared_warnings(comparison, units):
@@ -44,7 +42,7 @@ def sweep_view(sweep: Sweep, units: UnitSystem) -> Iterator[RenderableType]:
     beside = _INPUTS_BESIDE_RESULTS + (units != "us")  # US units make wider headings
     for title, columns in study_tables.sweep_tables(sweep, beside).items():
         rows = study_tables.sweep_cells(sweep, columns, units)
-        yield Group(heading(title), table(_headers(columns, units), rows))
+        yield titled(title, Table(_headers(columns, units), rows))
     if failures := study_tables.sweep_failures(sweep):
         yield bullets("No result", failures, "red")
     if warnings := study_tables.sweep_warnings(sweep, units):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from stx_model.monitoring.cleaning_gains import Cleaning, CleaningResult
 from stx_model.rating.network.result import NetworkResult
-from stx_model.report.wording.network import Grid, column, number
+from stx_model.report.wording.tables import Table, header, number
 from stx_model.units.display import UnitSystem, format_number, format_value
 
-NOTE = (
+_NOTE = (
     "Each row is one shell with both sides clean and all else as it stands. The gains are those "
     "of the first day: they fade as the shell fouls again, so the payback is the soonest possible."
 )
@@ -50,12 +50,12 @@ def _watched(result: CleaningResult) -> tuple[str, str]:
     return moving, moving.removesuffix("_side")
 
 
-def cleaning_table(result: CleaningResult, units: UnitSystem) -> Grid:
+def cleaning_table(result: CleaningResult, units: UnitSystem) -> Table:
     """The best first, and last all of them together. A column that nothing fills is left out."""
     key, name = _watched(result)
 
     def amount(label: str, kind: str) -> tuple[str, Callable[[float], str]]:
-        return column(label, kind, units), lambda value: number(value, kind, units)
+        return header(label, kind, units), lambda value: number(value, kind, units)
 
     listed = [*result.cleanings, result.all_clean]
     columns = [
@@ -76,7 +76,7 @@ def cleaning_table(result: CleaningResult, units: UnitSystem) -> Grid:
         for n, name in enumerate(names)
     ]
     headers = ["Clean\n", *(header for header, _, _ in columns)]
-    return Grid(headers, rows if result.cleanings[1:] else rows[:1])
+    return Table(headers, rows if result.cleanings[1:] else rows[:1], marked=[0], note=_NOTE)
 
 
 def failures(result: CleaningResult) -> list[str]:

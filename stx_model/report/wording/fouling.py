@@ -1,6 +1,7 @@
 """What the terminal and the page both say about a fouling history."""
 
 from stx_model.monitoring.result import FoulingResult, date_format, estimated
+from stx_model.report.wording.tables import Table, number
 from stx_model.units.display import UnitSystem, format_number, format_value, to_display, unit_label
 
 _DAY = 86400
@@ -15,8 +16,8 @@ BASIS = (
 def latest(result: FoulingResult, units: UnitSystem) -> list[tuple[str, str]]:
     """The last estimate, as labels and texts."""
     row = estimated(result)[-1]
-    low = format_value(row.fouling_low, "fouling", units, unit=False)
-    high = format_value(row.fouling_high, "fouling", units, unit=False)
+    low = number(row.fouling_low, "fouling", units)
+    high = number(row.fouling_high, "fouling", units)
     pairs = [
         (
             f"Fouling on {row.date:{date_format(result)}}",
@@ -78,7 +79,7 @@ def accuracies(result: FoulingResult, units: UnitSystem) -> str:
     return f"Accuracies, as 95 % limits: {listed}. They are set under [plant]."
 
 
-def flagged_rows(result: FoulingResult, most_of_a_kind: int) -> tuple[str, list[list[str]]]:
+def flagged_rows(result: FoulingResult, most_of_a_kind: int) -> tuple[str, Table]:
     """A caption, and the line, date, flag and reason of the first rows with each flag."""
     pattern, room = date_format(result), dict.fromkeys(result.flags, most_of_a_kind)
     cells = []
@@ -87,6 +88,7 @@ def flagged_rows(result: FoulingResult, most_of_a_kind: int) -> tuple[str, list[
             room[row.flag] = max(room[row.flag] - 1, 0)
             date = f"{row.date:{pattern}}" if row.date else "-"
             cells.append([str(row.line), date, row.flag, row.reason or ""])
+    table = Table(("Line", "Date", "Flag", "Reason"), cells, left=(1, 2, 3))
     if len(cells) == result.flagged_count:
-        return "Flagged rows", cells
-    return f"{len(cells)} of the {result.flagged_count} flagged rows: the first of each kind", cells
+        return "Flagged rows", table
+    return f"{len(cells)} of the {result.flagged_count} flagged rows: the first of each kind", table

@@ -1,9 +1,8 @@
 """What the terminal and the page both show of a network."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from stx_model.case.network.keys import quantity_of
 from stx_model.case.quantities import SIDES
 from stx_model.rating.network.result import (
     STREAM_COLUMNS,
@@ -11,26 +10,10 @@ from stx_model.rating.network.result import (
     SplitResult,
     VisitResult,
 )
-from stx_model.suggestions import printable
-from stx_model.units.display import UnitSystem, format_value, unit_label
+from stx_model.report.wording.tables import Table, header, input_text, number
+from stx_model.units.display import UnitSystem, format_value
 
 _MOST_SWEPT_STREAMS = 3
-
-
-class Grid(NamedTuple):
-    """A table of text. A header is a label, a new line and a unit."""
-
-    headers: list[str]
-    rows: list[list[str]]
-    left: tuple[int, ...] = (0,)
-
-
-def column(label: str, kind: str, units: UnitSystem) -> str:
-    return f"{label}\n{unit_label(kind, units)}"
-
-
-def number(value: float | None, kind: str, units: UnitSystem) -> str:
-    return format_value(value, kind, units, unit=False)
 
 
 def summary(result: NetworkResult, units: UnitSystem) -> str:
@@ -50,13 +33,6 @@ def band(result: NetworkResult, units: UnitSystem) -> list[str]:
         f"Nine times in ten the duty lies from {low} to {high}. The largest doubt is "
         f"{doubt.causes[0].name}."
     ]
-
-
-def input_text(key: str, value: Any, units: UnitSystem) -> str:
-    """An input's value with its unit, by its dotted name."""
-    if (quantity := quantity_of(key)) and isinstance(value, int | float):
-        return format_value(value, quantity.kind, units)
-    return "-" if value is None else printable(str(value))
 
 
 def labelled(values: dict[str, Any], units: UnitSystem) -> list[tuple[str, str]]:
@@ -92,7 +68,7 @@ def sweep_labels(result: NetworkResult) -> dict[str, str]:
     return labels
 
 
-def stream_table(result: NetworkResult, units: UnitSystem) -> Grid:
+def stream_table(result: NetworkResult, units: UnitSystem) -> Table:
     columns = [
         *STREAM_COLUMNS,
         ("Allowed drop", "allowed_pressure_drop", "pressure_drop"),
@@ -100,8 +76,8 @@ def stream_table(result: NetworkResult, units: UnitSystem) -> Grid:
     ]
     streams = result.streams
     columns = [c for c in columns if any(getattr(s, c[1]) is not None for s in streams.values())]
-    return Grid(
-        ["Stream\n", *(column(label, kind, units) for label, _, kind in columns)],
+    return Table(
+        ["Stream\n", *(header(label, kind, units) for label, _, kind in columns)],
         [
             [name, *(number(getattr(stream, key), kind, units) for _, key, kind in columns)]
             for name, stream in streams.items()
@@ -109,12 +85,12 @@ def stream_table(result: NetworkResult, units: UnitSystem) -> Grid:
     )
 
 
-def exchanger_table(result: NetworkResult, units: UnitSystem) -> Grid:
+def exchanger_table(result: NetworkResult, units: UnitSystem) -> Table:
     names = stream_names(result)
     headers = ["Exchanger\n", "Shell\nstream", "Tube\nstream"]
-    headers += [column("Duty", "power", units), column("Area", "area", units)]
-    headers += [column("U", "coefficient", units), "F\n"]
-    headers += [column(f"{word} drop", "pressure_drop", units) for word in ("Shell", "Tube")]
+    headers += [header("Duty", "power", units), header("Area", "area", units)]
+    headers += [header("U", "coefficient", units), "F\n"]
+    headers += [header(f"{word} drop", "pressure_drop", units) for word in ("Shell", "Tube")]
     rows = [
         [
             name,
@@ -127,4 +103,4 @@ def exchanger_table(result: NetworkResult, units: UnitSystem) -> Grid:
         ]
         for name, each in result.exchangers.items()
     ]
-    return Grid(headers, rows, left=(0, 1, 2))
+    return Table(headers, rows, left=(0, 1, 2))

@@ -2,7 +2,7 @@
 
 from stx_model.case.network.optimize import figure_of
 from stx_model.design.network.result import NetworkOptimization
-from stx_model.report.wording.network import Grid, input_text
+from stx_model.report.wording.tables import Table, input_text
 from stx_model.units.display import UnitSystem, format_value
 
 _MOST_DESIGNS = 10
@@ -26,13 +26,13 @@ def standing(found: NetworkOptimization) -> list[str]:
     return lines
 
 
-def tables(found: NetworkOptimization, units: UnitSystem) -> dict[str, Grid]:
+def tables(found: NetworkOptimization, units: UnitSystem) -> dict[str, Table]:
     """By title."""
     changed = [
         [key, input_text(key, found.before.variables.get(key), units), input_text(key, x, units)]
         for key, x in found.variables.items()
     ]
-    shown = {"What was varied": Grid(["Input", "Before", "Best"], changed)}
+    shown = {"What was varied": Table(["Input", "Before", "Best"], changed)}
     limits = [
         [
             each.name,
@@ -44,7 +44,7 @@ def tables(found: NetworkOptimization, units: UnitSystem) -> dict[str, Grid]:
         if each.source == "requirement" or each.binding
     ]
     if limits:
-        shown["Limits"] = Grid(["Quantity", "Limit", "Best", ""], limits, left=(0, 3))
+        shown["Limits"] = Table(["Quantity", "Limit", "Best", ""], limits, left=(0, 3))
     if len(found.designs) > 1:
         goal = figure_of(found.goal)
         rows = [
@@ -59,5 +59,5 @@ def tables(found: NetworkOptimization, units: UnitSystem) -> dict[str, Grid]:
             for design in found.designs[:_MOST_DESIGNS]
         ]
         title = f"The best {len(rows)} of {len(found.designs)} combinations"
-        shown[title] = Grid(["Values", goal.label, "Fault"], rows, left=(0, 2))
+        shown[title] = Table(["Values", goal.label, "Fault"], rows, left=(0, 2))
     return shown

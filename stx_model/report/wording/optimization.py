@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from stx_model.case.optimize.table import MAIN_CASE
 from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.design.result import Design, LimitResult, Operation, Optimization
+from stx_model.report.wording.tables import Table, figure_row, with_text_last
 from stx_model.units.display import UnitSystem, format_value, to_display, unit_label
 
 _GOALS = {
@@ -51,17 +51,14 @@ _OF_A_STREAM = (
 )
 
 
-class Grid(NamedTuple):
-    """A table of text whose first column holds labels, and whose last holds units."""
-
-    headers: list[str]
-    rows: list[list[str]]
-
-
 def _objective(o: Optimization, value: float, units: UnitSystem) -> str:
-    dollars = o.goal == "capital_cost" and any(note.code == "cost_source" for note in o.notes)
     amount = format_value(value, _GOALS[o.goal][1], units)
-    return "US$ " * dollars + amount + " a year" * (o.goal == "annual_cost")
+    return "US$ " * _in_dollars(o, o.goal) + amount + " a year" * (o.goal == "annual_cost")
+
+
+def _in_dollars(o: Optimization, figure: str) -> bool:
+    """A cost is in the user's own currency, unless it comes from the built-in correlation."""
+    return figure == "capital_cost" and any(note.code == "cost_source" for note in o.notes)
 
 
 def headline(o: Optimization, units: UnitSystem) -> str:
@@ -92,27 +89,24 @@ def standing(o: Optimization, units: UnitSystem) -> str:
     )
 
 
-def _row(label: str, values: Sequence[float | None], kind: str, units: UnitSystem) -> list[str]:
-    shown = (format_value(value, kind, units, unit=False) for value in values)
-    return [label, *shown, unit_label(kind, units)]
-
-
 def _operation_rows(
     columns: Sequence[Operation], units: UnitSystem, *, flows: bool
 ) -> Iterator[list[str]]:
-    yield _row("Duty", [each.duty for each in columns], "power", units)
+    yield figure_row("Duty", [each.duty for each in columns], "power", units)
     for side in SIDES:
         for label, key, kind in ((("flow", "flow", "mass_flow"),) if flows else ()) + _OF_A_STREAM:
             values = [getattr(getattr(each, side), key) for each in columns]
             if any(value is not None for value in values):
-                yield _row(f"{side.replace('_', '-').capitalize()} {label}", values, kind, units)
+                yield figure_row(
+                    f"{side.replace('_', '-').capitalize()} {label}", values, kind, units
+                )
 
 
 def _is_limited_or_sought(o: Optimization, name: str) -> bool:
     return o.goal == name or any(limit.name == name for limit in o.limits)
 
 
-def _designs(o: Optimization, columns: dict[str, Design], units: UnitSystem) -> Grid:
+def _designs(o: Optimization, columns: dict[str, Design], units: UnitSystem) -> Table:
     designs, rows = list(columns.values()), []
     swaps = any(design.swap_sides for design in designs)
     if swaps:
@@ -130,22 +124,26 @@ def _designs(o: Optimization, columns: dict[str, Design], units: UnitSystem) -> 
         wanted = name in o.variables or key in _ALWAYS_SHOWN or differ
         wanted &= not (o.reasons and designs[1:] and key in _IN_THE_ORDER)
         if wanted and key != "area" and any(value is not None for value in values):
-            rows.append(_row(quantity.label, values, quantity.kind, units))
+            rows.append(figure_row(quantity.label, values, quantity.kind, units))
+            rows[-1][-1] += "°" * (key == "tube_layout")
     for label, key, kind in _OF_A_DESIGN:
         if key == "annual_cost" and o.reasons and not _is_limited_or_sought(o, key):
             continue
         if any(values := [getattr(design, key) for design in designs]):
-            rows.append(_row(label, values, kind, units))
+            rows.append(figure_row(label, values, kind, units))
+            rows[-1][-1] += "US$" * _in_dollars(o, key)
     flows = swaps or any(name.endswith(".flow") for name in o.variables)
-    return Grid(["", *columns, ""], [*rows, *_operation_rows(designs, units, flows=flows)])
+    return with_text_last(
+        ["", *columns, ""], [*rows, *_operation_rows(designs, units, flows=flows)]
+    )
 
 
-def before_and_after(o: Optimization, units: UnitSystem) -> Grid:
+def before_and_after(o: Optimization, units: UnitSystem) -> Table:
     columns = {"Before": o.before, "Continuous": o.continuous, "Best design": o.designs[0]}
     return _designs(o, {name: design for name, design in columns.items() if design}, units)
 
 
-def best_designs(o: Optimization, units: UnitSystem) -> Grid:
+def best_designs(o: Optimization, units: UnitSystem) -> Table:
     return _designs(o, {str(n): design for n, design in enumerate(o.designs, 1)}, units)
 
 
@@ -170,12 +168,12 @@ def prices_note(o: Optimization) -> str:
     return "slopes, if shells, tubes and baffle spaces came in every size"
 
 
-def operating_cases(o: Optimization, units: UnitSystem) -> Grid:
-    rows = [_row("Share of the hours", [case.share for case in o.cases], "fraction", units)]
+def operating_cases(o: Optimization, units: UnitSystem) -> Table:
+    rows = [figure_row("Share of the hours", [case.share for case in o.cases], "fraction", units)]
     rows += _operation_rows(o.cases, units, flows=True)
     margins = [case.check and case.check.overdesign for case in o.cases]
-    rows.append(_row("Overdesign", margins, "fraction", units))  # type: ignore[arg-type]
-    return Grid(["", *(case.name for case in o.cases), ""], rows)
+    rows.append(figure_row("Overdesign", margins, "fraction", units))  # type: ignore[arg-type]
+    return with_text_last(["", *(case.name for case in o.cases), ""], rows)
 
 
 def case_warnings(o: Optimization, units: UnitSystem) -> list[str]:
@@ -197,7 +195,7 @@ def _set_by_inlet_pressure(limit: LimitResult) -> bool:
     return limit.source == "phase" and limit.kind == "pressure_drop"
 
 
-def limit_table(o: Optimization, units: UnitSystem) -> Grid:
+def limit_table(o: Optimization, units: UnitSystem) -> Table:
     """The user's own limits, a buyer's chief rules, and any others that bind or are within 2 %."""
     rows = []
     for limit in o.limits:
@@ -205,12 +203,15 @@ def limit_table(o: Optimization, units: UnitSystem) -> Grid:
         chief = bool(o.reasons) and limit.name in _CHIEF and limit.case == MAIN_CASE
         if limit.binding or limit.source == "requirement" or chief or (near and not o.reasons):
             name = _named(limit)
-            label, bound, value, unit = _row(name, (limit.limit, limit.value), limit.kind, units)
+            label, bound, value, unit = figure_row(
+                name, (limit.limit, limit.value), limit.kind, units
+            )
             source = "inlet pressure" if _set_by_inlet_pressure(limit) else _SOURCES[limit.source]
             source = limit.rule or source
             source += ", binds" * limit.binding
             rows.append([label[0].upper() + label[1:], source, limit.bound, bound, value, unit])
-    return Grid(["Limit", "", "", "Bound", "Best design", ""], rows)
+    binding = [n for n, row in enumerate(rows) if row[1].endswith("binds")]
+    return Table(["Limit", "", "", "Bound", "Best design", ""], rows, (0, 1, 2, 5), binding)
 
 
 def shadow_prices(o: Optimization, units: UnitSystem) -> list[str]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from stx_model.case.quantities import INPUTS
-from stx_model.rating.result import CHECK_ROWS, Result
+from stx_model.rating.result import CHECK_ROWS, TOTAL_ROWS, Result
 from stx_model.rating.screen_results import Vibration
+from stx_model.report.wording.tables import input_text, number
 from stx_model.report.wording.uncertainty import hydraulic_doubt, thermal_doubt
 from stx_model.report.wording.vibration import RISKS
 from stx_model.units.display import UnitSystem, format_value
@@ -56,7 +57,9 @@ def method_line(result: Result) -> str:
 
 def grid_error(result: Result) -> list[str]:
     """A sentence on the error of the grid, where it was estimated."""
-    errors = {"the duty": result.solver.duty_error, "a drop": result.solver.pressure_drop_error}
+    errors = {"the duty": result.solver.duty_error}
+    if drop_figures(result, "si"):
+        errors["a drop"] = result.solver.pressure_drop_error
     found = [
         f"{f'{100 * abs(x):.2f}' if abs(x) >= 1e-4 else 'under 0.01'} % of {name}"
         for name, x in errors.items()
@@ -82,9 +85,31 @@ def requirement_rows(result: Result) -> list[tuple[str, float, str]]:
     return [(label, value, kind) for label, value, kind in rows if value is not None]
 
 
-def input_value(key: str, value: float, units: UnitSystem) -> str:
-    """An input's value with its unit, by its dotted name."""
-    return format_value(value, INPUTS[key].kind, units)
+def main_figures(result: Result, units: UnitSystem) -> list[tuple[str, str]]:
+    """The duty, the area and U, each after its label."""
+    return [(x, format_value(getattr(result, key), kind, units)) for x, key, kind in TOTAL_ROWS[:3]]
+
+
+def drop_figures(result: Result, units: UnitSystem) -> list[tuple[str, str]]:
+    """Likewise, each pressure drop that was worked out."""
+    return [
+        (f"{word}-side drop", format_value(side.pressure_drop, "pressure_drop", units))
+        for word, side in (("Shell", result.shell_side), ("Tube", result.tube_side))
+        if side.pressure_drop is not None
+    ]
+
+
+def estimate_rows(result: Result, units: UnitSystem) -> list[tuple[str, str, str]]:
+    """The label, value and basis of each input that was left out."""
+    return [
+        (INPUTS[e.key].label, input_text(e.key, e.value, units), e.basis) for e in result.estimates
+    ]
+
+
+def shell_cell(record: object, key: str, kind: str, units: UnitSystem) -> str:
+    """A figure of a shell or of one of its streams, for a table with a row for each."""
+    value = getattr(record, key)
+    return f"{value:.3f}" if key == "correction_factor" else number(value, kind, units)
 
 
 class Verdict(NamedTuple):

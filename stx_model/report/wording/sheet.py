@@ -7,6 +7,7 @@ from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.hardware.construction import construction_of
 from stx_model.rating.result import TOTAL_ROWS, Result
 from stx_model.report.wording.rating import requirement_rows
+from stx_model.report.wording.tables import input_text, number
 from stx_model.units.constants import ATMOSPHERE
 from stx_model.units.display import UnitSystem, format_number, format_value, to_display, unit_label
 
@@ -76,7 +77,6 @@ _LABELS = {
 """Of the keys that are words, and of those whose own label is too long for a sheet."""
 _ONLY_IF_ANY = ("plugged_tubes", "support_plates")
 _SEALS = _PARTS.partition("u_bend_support")[2].split()
-_SUFFIXES = {"tube_layout": "°", "tube_bwg": " BWG"}
 
 
 class Row(NamedTuple):
@@ -236,11 +236,8 @@ class Sheet:
         for key in _PARTS.split():
             if key not in g or key in hidden:
                 continue
-            name, value = f"exchanger.{key}", g[key]
-            if name in INPUTS:
-                text = format_value(value, INPUTS[name].kind, self.units) + _SUFFIXES.get(key, "")
-            else:
-                text = {True: "yes", False: "no"}.get(value, value)
+            name = f"exchanger.{key}"
+            text = input_text(name, g[key], self.units)
             text += ", not used" if unused.get(key) else self.mark(name)
             yield _LABELS.get(key) or INPUTS[name].label, text
 
@@ -264,7 +261,7 @@ class Sheet:
         return Row(label, unit_label(kind, self.units), [self._text(x, kind) for x in values])
 
     def _text(self, value: Any, kind: str | None) -> str:
-        return format_value(value, kind, self.units, unit=False) if kind else value or "-"
+        return number(value, kind, self.units) if kind else value or "-"
 
 
 def _filled(rows: list[Row]) -> list[Row]:

@@ -1,5 +1,6 @@
 """What the terminal and the page both show of a comparison and of a sweep."""
 
+from collections.abc import Iterable
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.rating.comparison import Comparison
 from stx_model.rating.network.result import NetworkResult
-from stx_model.rating.result import TOTAL_ROWS
+from stx_model.rating.result import TOTAL_ROWS, Result
 from stx_model.rating.sweeping import Column, Point, Sweep
 from stx_model.report.wording.network import sweep_labels
-from stx_model.suggestions import plain
+from stx_model.report.wording.tables import input_text
 from stx_model.units.display import UnitSystem, format_value
 
+_RESULTS = ("result.", "check.")
 _SIDE_ROWS = (
     ("outlet", "outlet_temperature", "temperature"),
     ("film coefficient", "film_coefficient", "coefficient"),
@@ -57,17 +59,25 @@ def compared_figures(comparison: Comparison) -> list[tuple[str, list[float | Non
 
 def compared_warnings(comparison: Comparison, units: UnitSystem) -> list[str]:
     """Each warning once, after the models that have it, with the figures of the first."""
-    said: dict[str, tuple[str, list[str]]] = {}
-    for model, result in comparison.models.items():
+    said = _each_once(comparison.models.items(), units)
+    return [f"{', '.join(models)}: {text}" for text, models in said]
+
+
+def _each_once(
+    results: Iterable[tuple[Any, Result | NetworkResult]], units: UnitSystem
+) -> Iterable[tuple[str, list[Any]]]:
+    """Of named results, each warning as the first has it, and the names of all that have it."""
+    said: dict[str, tuple[str, list[Any]]] = {}
+    for name, result in results:
         for notice in result.warnings:
-            said.setdefault(notice.gist, (notice.text(units), []))[1].append(model)
-    return [f"{', '.join(models)}: {text}" for text, models in said.values()]
+            said.setdefault(notice.gist, (notice.text(units), []))[1].append(name)
+    return said.values()
 
 
 def sweep_columns(sweep: Sweep) -> tuple[list[Column], list[Column], list[Column]]:
     """The inputs, the main results as it performs, and those at the required duty."""
     columns = {column.name: column for column in sweep.columns()}
-    inputs = [c for name, c in columns.items() if not name.startswith(("result.", "check."))]
+    inputs = [c for name, c in columns.items() if not name.startswith(_RESULTS)]
     networks = [row.result for row in sweep.rows if isinstance(row.result, NetworkResult)]
     rating, requirement = (
         [columns[name]._replace(label=label) for name, label in shown.items() if name in columns]
@@ -99,11 +109,9 @@ def sweep_cells(sweep: Sweep, columns: list[Column], units: UnitSystem) -> list[
 
 
 def value_text(value: Any, column: Column, units: UnitSystem, *, unit: bool = False) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if value is None or isinstance(value, int | float):
-        return format_value(value, column.kind or "number", units, unit=unit)
-    return plain(str(value))
+    if column.kind and column.name.startswith(_RESULTS):
+        return format_value(value, column.kind, units, unit=unit)
+    return input_text(column.name, value, units, unit=unit)
 
 
 def sweep_failures(sweep: Sweep) -> list[str]:
@@ -114,11 +122,8 @@ def sweep_failures(sweep: Sweep) -> list[str]:
 
 def sweep_warnings(sweep: Sweep, units: UnitSystem) -> list[str]:
     """Each warning once, after the rows that have it, with the figures of the first."""
-    said: dict[str, tuple[str, list[int]]] = {}
-    for number, row in enumerate(sweep.rows, 1):
-        for notice in row.result.warnings if row.result else ():
-            said.setdefault(notice.gist, (notice.text(units), []))[1].append(number)
-    return [f"{row_numbers(numbers)}: {text}" for text, numbers in said.values()]
+    said = _each_once(((n, row.result) for n, row in enumerate(sweep.rows, 1) if row.result), units)
+    return [f"{row_numbers(numbers)}: {text}" for text, numbers in said]
 
 
 def row_numbers(numbers: list[int]) -> str:

@@ -4,9 +4,9 @@ import math
 
 from stx_model.case.quantities import INPUTS
 from stx_model.rating.result import Band, Cause, Result, Uncertainty
-from stx_model.units.display import UnitSystem, format_value, unit_label
+from stx_model.report.wording.tables import Table, figure_row, number
+from stx_model.units.display import UnitSystem, format_value
 
-Rows = list[list[str]]
 TITLE = "How far to trust it"
 MEANING = "Each band is meant to hold the true figure nine times in ten."
 _DROPS = {"shell_pressure_drop": "shell", "tube_pressure_drop": "tube"}
@@ -14,11 +14,9 @@ _LEAST_SHARE = 0.03
 """A cause with less than this of every band is left to the JSON."""
 
 
-def band_table(result: Result, units: UnitSystem) -> tuple[list[str], Rows]:
-    """Headers and rows; no row for a band that has no width."""
-    band, shell, tube = result.uncertainty, result.shell_side, result.tube_side
-    if band is None:
-        return [], []
+def band_table(result: Result, band: Uncertainty, units: UnitSystem) -> Table:
+    """A band that has no width has no row."""
+    shell, tube = result.shell_side, result.tube_side
     figures: list[tuple[str, float | None, str, Band | None]] = [
         (f"{INPUTS[name].label}, solved for", result.solved_for[name], INPUTS[name].kind, x)
         for name, x in band.solved_for.items()
@@ -35,19 +33,18 @@ def band_table(result: Result, units: UnitSystem) -> tuple[list[str], Rows]:
         marginal |= {label} if key in band.marginal else set()
     rows = [
         [
-            label,
-            *(format_value(x, kind, units, unit=False) for x in (ends[0], value, ends[1])),
-            unit_label(kind, units),
-            "marginal" if label in marginal else "",
+            *figure_row(label, (ends[0], value, ends[1]), kind, units),
+            "marginal" * (label in marginal),
         ]
         for label, value, kind, ends in figures
         if ends and not math.isclose(*ends)
     ]
-    return ["", "Low", "Rated", "High", "", ""], rows
+    marked = [n for n, row in enumerate(rows) if row[-1]]
+    return Table(["", "Low", "Rated", "High", "", ""], rows, (0, 4, 5), marked)
 
 
-def cause_table(band: Uncertainty, units: UnitSystem) -> tuple[list[str], Rows, list[str]]:
-    """Headers, a row for each cause that matters, and the basis of each row's range."""
+def cause_table(band: Uncertainty, units: UnitSystem, *, with_bases: bool = False) -> Table:
+    """A row for each cause that matters."""
     columns = {"duty": "Duty"} | {key: f"{side.title()} drop" for key, side in _DROPS.items()}
     columns = {key: x for key, x in columns.items() if any(key in c.shares for c in band.causes)}
     shown = [c for c in band.causes if any(c.shares[key] >= _LEAST_SHARE for key in columns)]
@@ -56,10 +53,12 @@ def cause_table(band: Uncertainty, units: UnitSystem) -> tuple[list[str], Rows, 
             c.name[0].upper() + c.name[1:],
             *(_share(c.shares[key]) for key in columns),
             _range(c, units),
+            *[c.basis] * with_bases,
         ]
         for c in shown
     ]
-    return ["Cause, and its share of", *columns.values(), "Range"], rows, [c.basis for c in shown]
+    headers = ["Cause, and its share of", *columns.values(), "Range", *["Basis"] * with_bases]
+    return Table(headers, rows, left=(0, len(columns) + 1, len(columns) + 2))
 
 
 def notes(band: Uncertainty) -> list[str]:
@@ -102,7 +101,7 @@ def _range(cause: Cause, units: UnitSystem) -> str:
     if quantity.kind == "number":
         return " to ".join(f"{round(x, 0 if quantity.whole else 2):g}" for x in cause.range)
     kind = quantity.kind
-    return f"{format_value(low, kind, units, unit=False)} to {format_value(high, kind, units)}"
+    return f"{number(low, kind, units)} to {format_value(high, kind, units)}"
 
 
 def _percentages(ends: Band) -> str:

@@ -1,7 +1,8 @@
 """The table of a vibration screen, for the terminal and the page."""
 
 from stx_model.rating.screen_results import SpanResult, Vibration
-from stx_model.units.display import UnitSystem, format_number, to_display, unit_label
+from stx_model.report.wording.tables import Table, header, with_text_last
+from stx_model.units.display import UnitSystem, format_number, to_display
 
 RISKS = {
     "fluid_elastic_instability": "instability",
@@ -38,11 +39,11 @@ def _risks(span: SpanResult) -> str:
     return f"{first.split()[-1]} + {len(others)}" if others else first
 
 
-def span_table(vibration: Vibration, units: UnitSystem) -> tuple[list[str], list[list[str]]]:
-    """The headers, each a label over its unit, and a row for each of ``worst_spans``."""
+def span_table(vibration: Vibration, units: UnitSystem) -> Table:
+    """A row for each of ``worst_spans``."""
     spans, several = worst_spans(vibration), vibration.spans[-1].shell > 1
     columns = [x for x in _COLUMNS if getattr(spans[0], x[1]) is not None]
-    headers = [f"{label}\n{unit_label(kind, units)}" for label, _, kind in columns]
+    headers = [header(label, kind, units) for label, _, kind in columns]
     rows = [
         [
             span_name(span) + f", shell {span.shell}" * several,
@@ -55,4 +56,5 @@ def span_table(vibration: Vibration, units: UnitSystem) -> tuple[list[str], list
         ]
         for span in spans
     ]
-    return ["Span\n", *headers, "Ratio\n", "Risk found\n"], rows
+    table = with_text_last(["Span\n", *headers, "Ratio\n", "Risk found\n"], rows)
+    return table._replace(marked=[n for n, span in enumerate(spans) if span.risks])

@@ -11,9 +11,9 @@ import stx_model as stx
 from stx_model.model.passages import SHELL_METHODS
 from stx_model.rating import rate as rating
 from stx_model.rating.uncertainty.estimates import PLAUSIBLE, Plausible
-from stx_model.report.pages.uncertainty import uncertainty_section
+from stx_model.report.pages.rating import uncertainty_section
 from stx_model.report.terminal.console import show
-from stx_model.report.terminal.uncertainty import uncertainty_view
+from stx_model.report.terminal.rating import uncertainty_view
 from stx_model.report.wording.rating import judgements
 from stx_model.units.display import format_value
 from tests.cases import OILY, WATERY, changed, given_ua, small_case
