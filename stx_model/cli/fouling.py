@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
-from stx_model.cli import options
 from stx_model.cli.examples import example_data
 from stx_model.cli.jobs import Jobs, processes
-from stx_model.cli.options import AsJson, CaseFile, Example, Report, Settings, Units, UnitsOption
+from stx_model.cli.options import Request, Table, takes_request
 from stx_model.cli.progress import progress_bar
 from stx_model.errors import CaseError
 
@@ -20,21 +19,11 @@ PlantFile = Annotated[
         show_default=False,
     ),
 ]
-Table = Annotated[
-    Path | None, typer.Option("--out", metavar="FILE", help="Also write every row: .csv or .xlsx.")
-]
 
 
+@takes_request
 def fouling(
-    case_file: CaseFile = None,
-    plant_file: PlantFile = None,
-    example: Example = None,
-    settings: Settings = None,
-    units: UnitsOption = Units.si,
-    as_json: AsJson = False,
-    report: Report = None,
-    out: Table = None,
-    jobs: Jobs = 1,
+    request: Request, plant_file: PlantFile = None, out: Table = None, jobs: Jobs = 1
 ) -> None:
     """Estimate the fouling over time from plant data, and when to clean.
 
@@ -44,18 +33,19 @@ def fouling(
 
     Try: stx fouling --example crude-fouling
     """
-    if example is not None and plant_file is None:  # the example stands for the first argument
-        case_file, plant_file = None, case_file or example_data().get(f"{example}.csv")
-    if case_file is not None and case_file.suffix.lower() in (".csv", ".xlsx"):
+    if request.example is not None and plant_file is None:  # it stands for the first argument
+        plant_file = request.case_file or example_data().get(f"{request.example}.csv")
+        request.case_file = None
+    if request.case_file is not None and request.case_file.suffix.lower() in (".csv", ".xlsx"):
         raise CaseError("The case file comes first: stx fouling CASE.toml PLANT.csv.")
-    case = options.read_case(case_file, example, settings)
+    case = request.read_case()
     if plant_file is None:
         raise CaseError(
             "The plant data are missing. Give a CSV or xlsx file after the case, as in "
             "stx fouling CASE.toml PLANT.csv. `stx examples crude-fouling.csv` prints a sample."
         )
     inputs = (*case.files, plant_file)
-    options.check_outputs(inputs, report, out)
+    request.check_outputs(inputs, out)
 
     from stx_model.monitoring import estimate_fouling
     from stx_model.report.exports.fouling import write_fouling
@@ -64,5 +54,5 @@ def fouling(
     with processes(jobs) as executor, progress_bar("Estimating") as progress:
         result = estimate_fouling(case, plant_file, executor=executor, progress=progress)
     if out is not None:
-        write_fouling(result, out, units.value, inputs=inputs)
-    options.present(result, fouling_view, units, as_json, report, inputs)
+        write_fouling(result, out, request.units.value, inputs=inputs)
+    request.present(result, fouling_view, inputs)

@@ -5,12 +5,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from stx_model.cli import options
-from stx_model.cli.options import AsJson, CaseFile, Example, Report, Settings, Units, UnitsOption
+from stx_model.cli.options import Request, takes_request
 from stx_model.errors import CaseError
 
 Save = Annotated[
@@ -19,27 +18,20 @@ Save = Annotated[
 ]
 
 
-def optimize(
-    case_file: CaseFile = None,
-    example: Example = None,
-    settings: Settings = None,
-    units: UnitsOption = Units.si,
-    as_json: AsJson = False,
-    report: Report = None,
-    save: Save = None,
-) -> None:
+@takes_request
+def optimize(request: Request, save: Save = None) -> None:
     """Find the best buildable design, or design an exchanger from process data."""
     from stx_model.case import Case
     from stx_model.case.checks.optimization import check_something_to_design
     from stx_model.files.writing import check_output_path, write_atomically
 
-    case = options.read_any_case(case_file, example, settings, to_design=True)
+    case = request.read_any_case(to_design=True)
     if isinstance(case, Case):
         check_something_to_design(case)
-    options.check_outputs(case.files, report)
+    request.check_outputs(case.files)
     if save is not None:
         check_output_path(save, case.files)
-        if report is not None and os.path.realpath(save) == os.path.realpath(report):
+        if request.report and os.path.realpath(save) == os.path.realpath(request.report):
             raise CaseError(f"--save and --report both name {save}. Give each a file of its own.")
 
     with _status_line() as progress:
@@ -50,8 +42,8 @@ def optimize(
         result = optimize(case, progress=progress)
     if save is not None:
         write_atomically(save, result.case.encode(), inputs=case.files)
-    view: Any = optimization_view if isinstance(case, Case) else network_optimization_view
-    options.present(result, view, units, as_json, report, case.files)
+    view = optimization_view if isinstance(case, Case) else network_optimization_view
+    request.present(result, view, case.files)
 
 
 @contextmanager

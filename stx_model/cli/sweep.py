@@ -1,14 +1,12 @@
 """``stx sweep``."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from stx_model.cli import options
 from stx_model.cli.jobs import Jobs, processes
-from stx_model.cli.options import AsJson, CaseFile, Example, Report, Settings, Units, UnitsOption
+from stx_model.cli.options import INTERRUPTED, Request, Table, takes_request
 from stx_model.cli.progress import progress_bar
 from stx_model.errors import CaseError, SolveError
 
@@ -20,29 +18,17 @@ Vary = Annotated[
         help="A range, 'tube_length=4 m:6 m:5', or a list, 'tube_passes=2,4'. Repeat for a grid.",
     ),
 ]
-Table = Annotated[
-    Path | None, typer.Option("--out", metavar="FILE", help="Also write the table: .csv or .xlsx.")
-]
 
 
-def sweep(
-    case_file: CaseFile = None,
-    vary: Vary = None,
-    example: Example = None,
-    settings: Settings = None,
-    units: UnitsOption = Units.si,
-    as_json: AsJson = False,
-    report: Report = None,
-    out: Table = None,
-    jobs: Jobs = 1,
-) -> None:
+@takes_request
+def sweep(request: Request, vary: Vary = None, out: Table = None, jobs: Jobs = 1) -> None:
     """Rate a case over a range of one or more inputs."""
     from stx_model.case.variation import read_variations, split_variations
 
-    case = options.read_any_case(case_file, example, settings)
+    case = request.read_any_case()
     variations = read_variations(split_variations(vary or ()), case)
     inputs = (*case.files, *case.files_named(variations))
-    options.check_outputs(inputs, report, out)
+    request.check_outputs(inputs, out)
 
     from stx_model.rating.sweeping import SweepInterrupted, sweep
     from stx_model.report.exports.sweep import write_sweep
@@ -60,8 +46,8 @@ def sweep(
         error = CaseError if all(row.status == "invalid" for row in swept.rows) else SolveError
         raise error(f"No point of the sweep has a result. The first: {first.message}")
     if out is not None:
-        write_sweep(swept, out, units.value, inputs=inputs)
-    options.present(swept, sweep_view, units, as_json, report, inputs)
+        write_sweep(swept, out, request.units.value, inputs=inputs)
+    request.present(swept, sweep_view, inputs)
     if swept.status == "interrupted":
         print(f"Interrupted: these are the {len(swept.rows)} finished rows.", file=sys.stderr)
-        raise typer.Exit(options.INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
