@@ -1,5 +1,6 @@
-// Lists what is clipped or overlaps in each framed page, as JSON in this page's <pre>.
-function faults(page) {
+// Lists what is clipped or overlaps in a page.
+() => {
+  const page = document;
   const found = [];
   const name = (element) => `<${element.tagName}> ${element.textContent.trim().slice(0, 40)}`;
   const edge = page.documentElement.clientWidth;
@@ -24,10 +25,3 @@ function faults(page) {
   }
   return { figures: page.querySelectorAll("svg").length, faults: found };
 }
-
-addEventListener("load", () => {
-  const frames = [...document.querySelectorAll("iframe")];
-  const report = frames.map((frame) => [frame.name, faults(frame.contentDocument)]);
-  frames.forEach((frame) => frame.remove());
-  document.querySelector("pre").textContent = JSON.stringify(Object.fromEntries(report));
-});

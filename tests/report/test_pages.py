@@ -3,6 +3,7 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 from types import SimpleNamespace
 
 import matplotlib
@@ -15,6 +16,22 @@ from stx_model.monitoring.result import FoulingResult
 from stx_model.rating.sweeping import sweep
 from stx_model.report import write_report
 from tests.report.samples import MARKUP, Parsed, case, page, solved
+from tests.web.serving import browsing
+
+A4_BETWEEN_MARGINS = round(180 / 25.4 * 96)
+LAID_OUT = {
+    "crude-train": "si",
+    "kern-kerosene": "us",
+    "nozzles": "us",
+    "mean": "metric",
+    "hairpins": "metric",
+    "steam": "si",
+    "AHL": "us",
+    "streams": "si",
+    "markup": "si",
+    "comparison": "si",
+    "sweep": "us",
+}
 
 
 @pytest.fixture
@@ -98,6 +115,7 @@ def test_a_shell_that_is_not_screened_is_not_passed(read):
 def test_what_was_not_given_is_marked(read):
     kern = read("kern-kerosene", "us").text
     assert "Baffle count 37.40 *" in kern
+    assert re.search(r"Baffle thickness [\d.]+ in \*", kern)
     assert "Baffle cut 25.0 %, not used" in kern
     assert "Area 0.5087 m² †" in read("markup").text
 
@@ -211,3 +229,45 @@ def test_checking_paths_imports_nothing_heavy(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
     assert run.stdout.strip() == "set()", run.stderr
+
+
+# In a real browser, on screen and on paper. These share the pages above, which are slow to draw.
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with browsing() as chromium:
+        yield chromium.new_page()
+
+
+def layouts(tab):
+    """What layout_check.js finds: on a screen, and as wide as A4's printed area."""
+    script = Path(__file__).with_name("layout_check.js").read_text(encoding="utf-8")
+    for medium, width in (("screen", 1280), ("print", A4_BETWEEN_MARGINS)):
+        tab.emulate_media(media=medium)
+        tab.set_viewport_size({"width": width, "height": 800})
+        yield tab.evaluate(script)
+
+
+@pytest.mark.parametrize(("name", "units"), LAID_OUT.items())
+def test_nothing_is_clipped_or_overlaps(name, units, tab, tmp_path_factory):
+    tab.goto(page(name, units, tmp_path_factory).as_uri())
+    assert [found["faults"] for found in layouts(tab)] == [[], []]
+
+
+def test_the_check_of_a_layout_finds_each_kind_of_fault(tab, tmp_path_factory):
+    tab.goto(page("crude-train", "si", tmp_path_factory).as_uri())
+    tab.add_style_tag(content="h1 { width: 2000px } .drawing { font-size: 90px }")
+    for found in layouts(tab):
+        kinds = {fault.partition(":")[0] for fault in found["faults"]}
+        assert kinds == {"off the page", "spills", "clipped", "overlap"}
+        assert found["figures"] == 9
+
+
+def test_the_crude_train_prints_on_a_few_a4_pages(tab, tmp_path_factory):
+    tab.goto(page("crude-train", "si", tmp_path_factory).as_uri())
+    tab.emulate_media(media="print")
+    sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", tab.pdf(prefer_css_page_size=True))
+    assert 4 <= len(sizes) <= 7  # the count depends on the fonts that are installed
+    for size in sizes:
+        assert [float(x) * 25.4 / 72 for x in size] == pytest.approx([210, 297], abs=0.5)

@@ -42,6 +42,7 @@ SIZES = {
     "Baffle spacing": "200 mm",
 }
 OIL = {"density": "820", "heat capacity": "2.2", "conductivity": "0.13", "viscosity": "2 cP"}
+WATER = {"density": "995", "heat capacity": "4.18", "conductivity": "0.61", "viscosity": "0.8 cP"}
 COOLER = stx.Case(
     shell_side={
         "flow": 9.0,
@@ -79,12 +80,16 @@ def browser():
 
 @pytest.fixture
 def page(browser, server):
-    """An empty form. It must raise no error, and ask nothing of another host."""
+    """An empty form. It must raise no error, and ask nothing of another host.
+
+    Its data sheet is slow to draw, and stays empty until a test unroutes it.
+    """
     with browser.new_context(viewport={"width": 1366, "height": 800}) as context:
         page, faults = context.new_page(), []
         page.set_default_timeout(180_000)
         page.on("pageerror", faults.append)
         page.on("request", lambda r: server.address[:-1] in r.url or faults.append(r.url))
+        page.route("**/sheet", lambda route: route.fulfill(json={"status": "solved", "html": ""}))
         page.goto(server.address)
         yield page
     assert faults == []
@@ -100,9 +105,14 @@ def fill(page, texts):
         field(page, label).press("Tab")
 
 
+def fill_constants(page, side, properties):
+    field(page, f"{side}-side fluid given").select_option("constants")
+    fill(page, {f"{side}-side {name}": text for name, text in properties.items()})
+
+
 def fill_streams(page):
-    field(page, "Shell-side fluid given").select_option("constants")
-    fill(page, {f"Shell-side {name}": text for name, text in OIL.items()} | STREAMS)
+    fill_constants(page, "Shell", OIL)
+    fill(page, STREAMS)
 
 
 def press(page, name):
@@ -149,6 +159,7 @@ def test_rate_mend_paste_save_and_reopen(page, tmp_path, stx_command):
     fill(page, {"Tube length": "4 m", "Duty": "", "Shell-side fluid name": MARKUP})
     field(page, "Shell-side fluid given").select_option("pasted")
     expect(field(page, "Shell-side density")).to_be_hidden()
+    page.unroute("**/sheet")
     fill(page, {"Shell-side property table": TABLE})
     expect(page.locator("#sheet[aria-busy=false] #drawings svg").first).to_be_visible()
     expect(page.locator("#sheet #data-sheet")).to_contain_text(MARKUP)
@@ -178,6 +189,7 @@ def test_rate_mend_paste_save_and_reopen(page, tmp_path, stx_command):
 
 def test_cancel_a_run_then_design_from_process_data(page):
     fill_streams(page)
+    fill_constants(page, "Tube", WATER)
     fill(page, {"Shell-side outlet temperature": "90 degC"})
     fill(page, {f"{side}-side allowed pressure drop": "0.7" for side in ("Shell", "Tube")})
     expect(page.locator("#standing")).to_contain_text("or use Design")
