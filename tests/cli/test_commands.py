@@ -54,6 +54,18 @@ def test_an_outlet_pressure_is_called_absolute(stx_command, case_file):
     assert outlet + drop == pytest.approx(60 + 14.696, abs=0.01)  # 1 atm, from NIST SP 811
 
 
+def test_a_sweep_names_a_word_and_shows_a_share_as_one(stx_command, case_file):
+    varied = ("--vary", "plugged_tubes=10 %,12", "--vary", "shell_type=E")
+    shown = " ".join(stx_command("sweep", case_file(small_case(parts=1)), *varied).out.split())
+    assert " 1 10.0 % E " in shown and " 2 12 E " in shown
+    assert "exchanger.shell_type" not in shown
+
+
+def test_a_lumped_exchanger_shows_no_drop_and_no_empty_column(stx_command):
+    shown = stx_command("rate", "--example", "condenser").out
+    assert "a drop" not in shown and "regime" not in shown.lower()
+
+
 def test_a_users_text_is_not_obeyed(stx_command, case_file):
     title = "[bold red]:smile: \x1b[2J [/nonsense]"
     case = small_case(title=title, shell_side__fluid=OILY | {"name": "[/oil]\x07"})

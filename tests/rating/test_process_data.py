@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import stx_model as stx
+from tests.cases import SHELL, message
 
 OIL = {"density": 794, "heat_capacity": 2200, "conductivity": 0.123, "viscosity": 1.2e-3}
 WATER = {"density": 994, "heat_capacity": 4180, "conductivity": 0.62, "viscosity": 7.1e-4}
@@ -75,3 +76,12 @@ def test_duties_that_differ_are_both_shown():
 def test_duties_within_one_in_a_hundred_pass():
     result = stx.rate(SHEET.with_values({"tube_side.flow": 1.008 * WATER_FLOW}))
     assert "duties_disagree" not in [x.code for x in result.warnings]
+
+
+def test_a_flow_from_the_balance_warns_of_throttling():
+    gas = {"flow": 14, "inlet_temperature": 340, "outlet_temperature": 325}
+    gas |= {"fluid": "methane", "inlet_pressure": 60e5}
+    water = {"flow": "?", "inlet_temperature": 293.15, "outlet_temperature": 303.15, "fluid": WATER}
+    case = stx.Case(shell_side=water, tube_side=gas, exchanger=SHELL, method={"parts": 2})
+    text = message(stx.rate(case), "duties_disagree")
+    assert "shell_side.flow came from a balance at the inlet" in text

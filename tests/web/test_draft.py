@@ -7,9 +7,11 @@ import pytest
 import stx_model as stx
 from stx_model.case.loading import example_names, example_text
 from stx_model.case.quantities import INPUTS
+from stx_model.web import tasks
 from stx_model.web.draft import Draft, as_toml, opened
 from stx_model.web.fields import all_fields
 from stx_model.web.opening import open_path
+from tests.network.rigs import bypassed
 
 ODD = """# Where the figures came from
 format = 1
@@ -85,3 +87,11 @@ def test_the_commands_case_brings_its_tables(tmp_path):
     path.write_text(path.read_text() + '[tube_side]\nfluid = { table = "b/oil.csv" }\n')
     with pytest.raises(stx.CaseError, match="two tables called oil"):
         open_path(path)
+
+
+def test_a_networks_best_design_comes_back_as_a_draft():
+    table = {"maximize": "duty", "vary": {"A.area": {"choices": [1, 77]}}}
+    draft = Draft(**opened(bypassed().with_values({"optimize": table}).to_toml(), "case", {}))
+    answer = tasks.answer("study", (draft, {"kind": "design", "plant": {}}), lambda _: None)
+    [design] = answer["designs"]
+    assert Draft(**design["draft"]).tables()[0]["exchangers"]["A"]["area"].startswith("77")

@@ -123,10 +123,10 @@ def record(result: Result, units: UnitSystem, command: str = "stx rate case.toml
 def uncertainty_section(result: Result, units: UnitSystem) -> Markup | None:
     if (band := result.uncertainty) is None:
         return None
-    tables = band.causes and [
-        uncertainty.band_table(result, band, units),
-        uncertainty.cause_table(band, units, with_bases=True),
-    ]
+    tables = []
+    if band.causes:
+        tables.append(uncertainty.band_table(result, band, units))
+        tables.append(uncertainty.cause_table(band, units, with_bases=True))
     notes = uncertainty.notes(band)
     return render("uncertainty.html", title=uncertainty.TITLE, tables=tables, notes=notes)
 

@@ -67,8 +67,8 @@ def rating_view(result: Result, units: UnitSystem) -> Iterator[RenderableType]:
         shares = [format_value(result.resistances[key], "fraction") for key in RESISTANCES]
         yield draw(Table(["", *RESISTANCES.values()], [["Share of the resistance", *shares]]))
     if result.estimates:
-        lines = (f"{label}: {x} ({basis})" for label, x, basis in estimate_rows(result, units))
-        yield bullets("Left out of the case, and estimated", lines)
+        texts = (f"{label}: {x} ({basis})" for label, x, basis in estimate_rows(result, units))
+        yield bullets("Left out of the case, and estimated", texts)
     if result.assumptions:
         yield bullets("Assumed of the flow path", result.assumptions)
     yield warning_list(result.warnings, units)
