@@ -1,24 +1,22 @@
 """``optimize``, for the case of one exchanger or for a network."""
 
-from collections.abc import Callable
 from typing import overload
 
 from stx_model.case import Case
 from stx_model.case.network import Network
+from stx_model.design.catalogue.candidates import Progress
 from stx_model.design.network.optimize import optimize_network
 from stx_model.design.network.result import NetworkOptimizationResult
 from stx_model.design.optimize import optimize as optimize_exchanger
 from stx_model.design.result import OptimizationResult
 
-_Progress = Callable[[str], None] | None
-
 
 @overload
-def optimize(case: Case, *, progress: _Progress = None) -> OptimizationResult: ...
+def optimize(case: Case, *, progress: Progress | None = None) -> OptimizationResult: ...
 @overload
-def optimize(case: Network, *, progress: _Progress = None) -> NetworkOptimizationResult: ...
+def optimize(case: Network, *, progress: Progress | None = None) -> NetworkOptimizationResult: ...
 def optimize(
-    case: Case | Network, *, progress: _Progress = None
+    case: Case | Network, *, progress: Progress | None = None
 ) -> OptimizationResult | NetworkOptimizationResult:
     """The best design for the ``[optimize]`` table of a case or a network, rated from scratch.
 

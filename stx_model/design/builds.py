@@ -1,6 +1,6 @@
 """The choices that are words: a TEMA type, a shell type and a kind of baffle.
 
-Each combination of them is a *build*, and has a study of its own.
+Each combination of them is a *build*, and has a design problem of its own.
 """
 
 import itertools

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from stx_model.case.optimize.keys import MARGINS
-from stx_model.design.catalogue import shortfalls
-from stx_model.design.chosen_case import Order
-from stx_model.design.limits import Limit, describe
-from stx_model.design.nonlinear_program import Optimum, Programs
-from stx_model.design.problem import ON_THE_LIMIT, Trial
+from stx_model.design.catalogue.search import shortfalls
+from stx_model.design.chosen_case import FinalRating
+from stx_model.design.continuous.program import Optimum, Programs
+from stx_model.design.limits.limit import ON_THE_LIMIT, Limit, describe
+from stx_model.design.problem import Trial
 from stx_model.errors import InfeasibleError, StxError
 from stx_model.rating.result import Amount, Notice
 from stx_model.units.display import MESSAGE_UNITS
@@ -25,7 +25,7 @@ def continuous_conflict(
     nearest: Optimum, free: Sequence[str], programs: Programs
 ) -> InfeasibleError:
     """From the least infeasible point: tries easing each limit that it touches, alone."""
-    limits, trial = nearest.trial.study.limits, nearest.trial
+    limits, trial = nearest.trial.problem.limits, nearest.trial
     touched = np.argsort(trial.margins, kind="stable")[: (trial.margins < _TOUCHING).sum()]
     alone = []
     for index in touched[:_MOST_TRIED].tolist():
@@ -64,7 +64,7 @@ def what_it_breaks(trials: Sequence[Trial]) -> Words:
 
 
 def _by_shortfall(trials: Iterable[Trial]) -> list[Trial]:
-    return sorted(trials, key=lambda x: shortfalls(x.study, x.margins[:, None]).sum())
+    return sorted(trials, key=lambda x: shortfalls(x.problem, x.margins[:, None]).sum())
 
 
 def _least_moves(trials: Sequence[Trial]) -> list[Move]:
@@ -87,11 +87,11 @@ def _shortfalls(trial: Trial) -> list[Move]:
     A twin has used up a margin. If it gives the wrong heat where the train itself gives enough, the
     margin is to blame.
     """
-    moves, limits = [], trial.study.limits
+    moves, limits = [], trial.problem.limits
     for limit in limits:
         own = tuple(check for check in limit.checks if check[1] == limit.sense)
         least = _least_margin(limit, own, trial)
-        twins = (run for run, _ in own if trial.study.runs[run].margin in MARGINS)
+        twins = (run for run, _ in own if trial.problem.runs[run].margin in MARGINS)
         if limit.name in MARGINS:
             [(twin, _)] = limit.checks
             for asked in (
@@ -114,8 +114,8 @@ def _least_margin(limit: Limit, checks: tuple[tuple[int, int], ...], trial: Tria
 
 def _as_built(limit: Limit, twin: int, trial: Trial) -> float:
     """A limit's margin in the train that a twin was made from."""
-    study = trial.study
-    run = [c.name for c in study.conditions].index(study.runs[twin].condition.name)
+    problem = trial.problem
+    run = problem.run_of(problem.runs[twin].condition.name)
     return _least_margin(limit, ((run, limit.sense),), trial)
 
 
@@ -124,11 +124,11 @@ def _measured(trial: Trial, moves: list[Move]) -> list[Move]:
     if not any(limit.name in MARGINS for limit, _ in moves):
         return moves
     try:
-        order = Order(trial)
+        final = FinalRating(trial)
     except StxError:  # it also breaks a limit that makes it ratable
         return [move for move in moves if move[0].name not in MARGINS] or moves
     return [
-        (limit, max(-limit.margin(order.value(limit)), 0.0) if limit.name in MARGINS else relief)
+        (limit, max(-limit.margin(final.value(limit)), 0.0) if limit.name in MARGINS else relief)
         for limit, relief in moves
     ]
 

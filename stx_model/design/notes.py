@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from stx_model.case.optimize.table import PRICES_OF, Cost
 from stx_model.case.quantities import SIDES
-from stx_model.design import stock_sizes
-from stx_model.design.buyer_rules import has_nozzles
-from stx_model.design.chosen_case import Order
-from stx_model.design.from_case import Brief
-from stx_model.design.purchase_cost import BASE_INDEX
+from stx_model.design.chosen_case import FinalRating
+from stx_model.design.limits.mechanical import has_nozzles
+from stx_model.design.limits.purchase_cost import BASE_INDEX
+from stx_model.design.limits.table import PRICING_PUMPING
+from stx_model.design.request import USUAL_GAUGE, WALL, Request
 from stx_model.design.space import LENGTHS, STRUCTURE
 from stx_model.hardware.baffles import ENDS
 from stx_model.rating.result import Amount, Notice
@@ -18,43 +18,43 @@ _SHORT_END = 0.9
 """An end spacing below this share of the central one gets a note."""
 
 
-def notes(brief: Brief, order: Order) -> Iterator[Notice]:
-    study, given = order.study, brief.given.exchanger
-    if keys := [key for key in brief.open_keys if key != stock_sizes.WALL]:
+def notes(request: Request, final: FinalRating) -> Iterator[Notice]:
+    problem, given = final.problem, request.given.exchanger
+    if keys := [key for key in request.open_keys if key != WALL]:
         text = f"Left out of the case, and chosen from the built-in catalogue: {', '.join(keys)}."
         yield Notice.of("standard_choices", text)
-    if stock_sizes.WALL in brief.open_keys and not brief.from_process_data:
-        text = f"The case gives no tube wall, so the tubes are {stock_sizes.USUAL_GAUGE} BWG."
+    if WALL in request.open_keys and not request.from_process_data:
+        text = f"The case gives no tube wall, so the tubes are {USUAL_GAUGE} BWG."
         yield Notice.of("usual_wall", text)
-    if given.tube_count and "tube_count" not in study.space.base:
+    if given.tube_count and "tube_count" not in problem.space.base:
         yield Notice.of(
             "tube_count_replaced",
             f"The case's tube_count of {given.tube_count} belongs to its own bundle, so each "
             "design has a full layout instead. That leaves no room for tie rods, nor for a plate "
             "that the case does not state, which may account for some of the gain.",
         )
-    shaping = (*_SHAPING_THE_AREA, *study.space.shaping_the_count)
-    if study.goal in ("area", "capital_cost") and not study.space.chooses(*shaping):
+    shaping = (*_SHAPING_THE_AREA, *problem.space.shaping_the_count)
+    if problem.goal in ("area", "capital_cost") and not problem.space.chooses(*shaping):
         yield Notice.of(
             "goal_is_fixed",
             "Nothing that varies changes the area, so this is merely one design that meets "
             'the limits. Vary a size, or set optimize.minimize = "pumping_power".',
         )
-    yield from _unlimited_drops(order)
-    yield from _short_ends(order)
-    yield from _prices(brief)
-    yield from _stated_grid(order)
+    yield from _unlimited_drops(final)
+    yield from _short_ends(final)
+    yield from _prices(request)
+    yield from _stated_grid(final)
 
 
-def _unlimited_drops(order: Order) -> Iterator[Notice]:
+def _unlimited_drops(final: FinalRating) -> Iterator[Notice]:
     """A search spends whatever pressure has neither a limit nor a price."""
-    study = order.study
-    limited = {limit.name for limit in study.limits if limit.source == "requirement"}
-    if not {study.goal, *limited}.isdisjoint(("pumping_power", "annual_cost")):
+    problem = final.problem
+    limited = {limit.name for limit in problem.limits if limit.source == "requirement"}
+    if not {problem.goal, *limited}.isdisjoint(PRICING_PUMPING):
         return
-    by_rule = {limit.name: limit.bound for limit in study.limits if limit.rule == "pressure_drop"}
+    by_rule = {limit.name: limit.bound for limit in problem.limits if limit.rule == "pressure_drop"}
     for side in SIDES:
-        stream, name = getattr(order.results[0], side), f"{side}.pressure_drop"
+        stream, name = getattr(final.results[0], side), f"{side}.pressure_drop"
         opening = f"No {side}.allowed_pressure_drop is given, so "
         if name in by_rule:
             allowed = Amount(by_rule[name], "pressure_drop")
@@ -68,10 +68,10 @@ def _unlimited_drops(order: Order) -> Iterator[Notice]:
             )
 
 
-def _short_ends(order: Order) -> Iterator[Notice]:
+def _short_ends(final: FinalRating) -> Iterator[Notice]:
     """An end spacing that was left out may shrink to make room for one more baffle."""
-    space, sizes = order.study.space, order.results[0].exchanger
-    if space.kind != "baffled" or has_nozzles(order.cases[0], "shell_side"):
+    space, sizes = final.problem.space, final.results[0].exchanger
+    if space.kind != "baffled" or has_nozzles(final.cases[0], "shell_side"):
         return
     ends = [sizes[end] for end in ENDS if end not in space.base and not space.varies(end)]
     if ends and min(ends) < _SHORT_END * sizes["baffle_spacing"]:
@@ -82,9 +82,9 @@ def _short_ends(order: Order) -> Iterator[Notice]:
         )
 
 
-def _prices(brief: Brief) -> Iterator[Notice]:
-    cost, goal = brief.cost, brief.optimize.goal
-    if cost.method == "seider" and (brief.asks_about_cost or brief.from_process_data):
+def _prices(request: Request) -> Iterator[Notice]:
+    cost, goal = request.cost, request.optimize.goal
+    if cost.method == "seider" and request.priced:
         year = " (2013)" if cost.cost_index == BASE_INDEX else ""
         yield Notice.of(
             "cost_source",
@@ -97,17 +97,17 @@ def _prices(brief: Brief) -> Iterator[Notice]:
     used = [key for key, x in Cost() if x and key not in {*of_others, "cost_index"}]
     if goal == "capital_cost":
         used = [key for key in used if key in PRICES_OF["area"]]
-    if brief.asks_about_cost and (unpriced := [k for k in used if k not in cost.written()]):
+    if request.asks_about_cost and (unpriced := [k for k in used if k not in cost.written()]):
         prices = ", ".join(f"{key} = {getattr(cost, key):g}" for key in unpriced)
         text = f"Left out of [optimize.cost], and assumed: {prices}. Give your own prices."
         yield Notice.of("prices_assumed", text)
 
 
-def _stated_grid(order: Order) -> Iterator[Notice]:
+def _stated_grid(final: FinalRating) -> Iterator[Notice]:
     """The search confirms a design on a finer grid only if the case leaves the grid open."""
-    study, case = order.study, order.cases[0]
-    rated = study.rate(order.design.values) if case.method.parts else None
-    if rated and (broken := study.on_finer_grid(rated).broken(beyond=1e-3)):
+    problem, case = final.problem, final.cases[0]
+    rated = problem.rate(final.design.values) if case.method.parts else None
+    if rated and (broken := problem.on_finer_grid(rated).broken(beyond=1e-3)):
         yield Notice.of(
             "grid_stated",
             f"The design is fitted to method.parts = {case.method.parts}, and with more parts it "

@@ -13,7 +13,7 @@ from stx_model.case.quantities import SIDES, SPECIFICATIONS
 from stx_model.case.specifications import heat_for, hot_side
 from stx_model.errors import CaseError
 
-OTHER = dict(zip(SIDES, SIDES[::-1], strict=True))
+_OTHER = dict(zip(SIDES, SIDES[::-1], strict=True))
 _OF_THE_STREAM = ("flow", "outlet_temperature", "pressure_drop", "outlet_pressure")
 
 
@@ -40,6 +40,11 @@ class Condition:
         shell, tube = (self.case.get(f"{side}.inlet_temperature") for side in SIDES)
         return abs(shell - tube)
 
+    @property
+    def duty(self) -> float:
+        """The heat that the requirement asks for; 0 if there is none."""
+        return _most_heat(self.case)
+
     def requirement(self) -> Bounds | None:
         """The duty or outlet that asks for the most heat."""
         given = self.case.specifications
@@ -52,22 +57,26 @@ class Condition:
 
     def outlet_temperature(self, side: str) -> float:
         """Where the requirement takes a stream; midway between the inlets if there is none."""
-        case, asked = self.case, self.requirement()
-        inlet, other = (case.get(f"{each}.inlet_temperature") for each in (side, OTHER[side]))
-        if asked is None or (fluid := case.fluid(side)) is None:
+        case = self.case
+        inlet, other = (case.get(f"{each}.inlet_temperature") for each in (side, _OTHER[side]))
+        if not case.specifications or (fluid := case.fluid(side)) is None:
             return (inlet + other) / 2
-        heat = heat_for(case, asked.name, asked.low or asked.high or 0.0) / case.get(f"{side}.flow")
+        heat = self.duty / case.get(f"{side}.flow")
         start, end = fluid.enthalpy(inlet), fluid.enthalpy(other)
         if heat >= abs(end - start):
             return other
         return fluid.temperature_at(start + math.copysign(heat, end - start))
 
 
+def _most_heat(case: Case) -> float:
+    return max((heat_for(case, *given) for given in case.specifications.items()), default=0.0)
+
+
 def swapped_name(name: str) -> str:
     """What belongs to a stream goes with it to the other side; the rest stays with the side."""
     *tables, key = name.split(".")
     if key in _OF_THE_STREAM:
-        tables = [OTHER.get(table, table) for table in tables]
+        tables = [_OTHER.get(table, table) for table in tables]
     return ".".join([*tables, key])
 
 
@@ -134,8 +143,7 @@ def _condition(
                 f"Give its {side}.flow too, or a duty in place of the outlet."
             )
     changes: dict[str, Any] = {}
-    most = max((heat_for(case, *given) for given in case.specifications.items()), default=0.0)
-    rest = []
+    most, rest = _most_heat(case), []
     for key, bounds in limits.items():
         side, _, last = key.partition(".")
         if key in spelt and (end := _asked(case, bounds, flows)):
@@ -154,11 +162,11 @@ def _condition(
 
 def _swap(condition: Condition) -> Condition:
     case = condition.case
-    sides = {side: getattr(case, other) for side, other in OTHER.items()}
+    sides = {side: getattr(case, other) for side, other in _OTHER.items()}
     return Condition(
         condition.name,
         condition.share,
         case.with_values(sides),
         tuple(bounds._replace(name=swapped_name(bounds.name)) for bounds in condition.require),
-        {OTHER[side]: swapped_name(name) for side, name in condition.flows.items()},
+        {_OTHER[side]: swapped_name(name) for side, name in condition.flows.items()},
     )

@@ -1,19 +1,19 @@
-"""Searches study after study, keeps the best designs, and confirms the very best from scratch."""
+"""Searches each design problem, keeps the best designs, and confirms the best from scratch."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stx_model.design.buildable import buildable, neighbours, still_free
-from stx_model.design.candidates import Candidates, Progress
-from stx_model.design.catalogue import BEST_FEW, MOST_RATINGS, Catalogue
-from stx_model.design.chosen_case import Order
+from stx_model.design.catalogue.candidates import Candidates, Progress
+from stx_model.design.catalogue.search import BEST_FEW, MOST_RATINGS, Catalogue
+from stx_model.design.chosen_case import FinalRating
 from stx_model.design.conflict import catalogue_conflict, continuous_conflict
-from stx_model.design.continuous import MOST_POLISHED, polish
-from stx_model.design.limits import Limit
-from stx_model.design.nonlinear_program import Optimum, Programs
-from stx_model.design.problem import Study, Trial
+from stx_model.design.continuous.buildable import buildable, neighbours, still_free
+from stx_model.design.continuous.program import Optimum, Programs
+from stx_model.design.continuous.starts import MOST_POLISHED, polish
+from stx_model.design.limits.limit import Limit
+from stx_model.design.problem import DesignProblem, Trial
 from stx_model.design.result import Search
 from stx_model.errors import CaseError, InfeasibleError, SolveError, StxError
 from stx_model.rating.result import Notice
@@ -37,7 +37,7 @@ class Searches:
     finalists: list[Finalist] = field(default_factory=list)
     """The best first."""
     notes: dict[str, Notice] = field(default_factory=dict)
-    studies: list[Study] = field(default_factory=list)
+    problems: list[DesignProblem] = field(default_factory=list)
     catalogues: list[Catalogue] = field(default_factory=list)
     misses: list[Optimum] = field(default_factory=list)
     unbuildable: list[Optimum] = field(default_factory=list)
@@ -45,20 +45,20 @@ class Searches:
     """Outside the catalogues, which count their own."""
     starts: int = 0
 
-    def search(self, study: Study) -> None:
-        """Add those of a study's best designs that are among the best few of all."""
+    def search(self, problem: DesignProblem) -> None:
+        """Add those of a problem's best designs that are among the best few of all."""
         ranks = [finalist.design.rank for finalist in self.finalists]
         bar = ranks[BEST_FEW - 1] if ranks[BEST_FEW - 1 :] else math.inf
-        self.studies.append(study)
-        if study.space.continuous:
-            self._polish(study, bar)
+        self.problems.append(problem)
+        if problem.space.continuous:
+            self._polish(problem, bar)
         else:
-            self.catalogues.append(catalogue := Catalogue(study, self.progress, bar))
+            self.catalogues.append(catalogue := Catalogue(problem, self.progress, bar))
             self.finalists += map(Finalist, catalogue.search())
         self.finalists.sort(key=lambda finalist: float(f"{finalist.design.rank:.12g}"))
 
-    def _polish(self, study: Study, bar: float) -> None:
-        found = polish(study, self.programs, self.progress)
+    def _polish(self, problem: DesignProblem, bar: float) -> None:
+        found = polish(problem, self.programs, self.progress)
         self.screened, self.starts = self.screened + found.screened, self.starts + found.starts
         self.misses += found.misses
         for place, optimum in enumerate(found.optima):
@@ -71,7 +71,7 @@ class Searches:
             self._cut_short(f"optimising {MOST_POLISHED} combinations of the choices")
 
     def made_whole(self, optimum: Optimum) -> list[Finalist]:
-        spare = optimum.trial.study.grid_allowance(optimum.trial.values) + _SPARES[0]
+        spare = optimum.trial.problem.grid_allowance(optimum.trial.values) + _SPARES[0]
         whole = buildable(optimum.trial, self.programs, spare)
         self.unbuildable += [] if whole else [optimum]
         return [Finalist(design, optimum) for design in whole]
@@ -83,7 +83,7 @@ class Searches:
         )
         self.notes["search_cut_short"] = Notice.of("search_cut_short", text)
 
-    def finish(self) -> tuple[Order, Finalist]:
+    def finish(self) -> tuple[FinalRating, Finalist]:
         """The best design that a rating from scratch confirms, and the finalist that it is."""
         if not all(catalogue.complete for catalogue in self.catalogues):
             self._cut_short(f"{MOST_RATINGS} ratings with the full model")
@@ -91,12 +91,12 @@ class Searches:
         for design, finalist in self._with_more_to_spare():
             self.progress("Rating the best design from scratch")
             try:
-                order = Order(design)
+                final = FinalRating(design)
             except (CaseError, SolveError) as error:
                 failure = failure or type(error)(f"The best design cannot be rated. {error}")
                 continue
-            if not (unmet := order.unmet()):
-                return order, finalist
+            if not (unmet := final.unmet()):
+                return final, finalist
             failure = failure or SolveError(
                 f"Rated from scratch, the best design breaks {unmet[0].words()}, so there is no "
                 "result. Set method.parts, so that every design is rated on one grid."
@@ -106,10 +106,10 @@ class Searches:
     def _with_more_to_spare(self) -> Iterator[tuple[Trial, Finalist]]:
         for finalist in self.finalists[:BEST_FEW]:
             design = finalist.design
-            study, free = design.study, still_free(design.study.space)
+            problem, free = design.problem, still_free(design.problem.space)
             if not free or _holds(design):
                 yield design, finalist
-            allowance = study.grid_allowance(design.values) if free else 0.0
+            allowance = problem.grid_allowance(design.values) if free else 0.0
             for spare in _SPARES if free else ():
                 again = self.programs.solve(design, free, allowance + spare)
                 if again and again.feasible and _holds(again.trial):
@@ -121,8 +121,8 @@ class Searches:
 
     def _conflict(self) -> StxError:
         self.progress("Nothing is feasible: finding the limits in conflict")
-        if not any(study.is_possible for study in self.studies):
-            return CaseError(f"None of the choices go together. {self.studies[0].refusal}")
+        if not any(problem.is_possible for problem in self.problems):
+            return CaseError(f"None of the choices go together. {self.problems[0].refusal}")
         if self.unbuildable:
             conflict = self._whole_conflict(list(next(neighbours(self.unbuildable[0].trial))))
             return InfeasibleError(
@@ -130,7 +130,9 @@ class Searches:
             )
         if self.misses:
             nearest = min(self.misses, key=lambda miss: miss.reliefs.sum())
-            return continuous_conflict(nearest, nearest.trial.study.space.continuous, self.programs)
+            return continuous_conflict(
+                nearest, nearest.trial.problem.space.continuous, self.programs
+            )
         if self.starts:
             return SolveError(
                 f"IPOPT did not converge from any of {self.starts} starts. Narrow the ranges under "
@@ -141,18 +143,18 @@ class Searches:
 
     def _whole_conflict(self, starts: Sequence[Trial]) -> InfeasibleError:
         for start in starts:
-            study = start.study
-            if free := still_free(study.space):
-                found = self.programs.ease(start, free, range(len(study.limits)))
+            problem = start.problem
+            if free := still_free(problem.space):
+                found = self.programs.ease(start, free, range(len(problem.limits)))
                 if found and not found.feasible:
                     return continuous_conflict(found, free, self.programs)
         return catalogue_conflict(starts)
 
     def effort(self, seconds: float) -> Search:
         return Search(
-            candidates=sum(Candidates(study.space).size for study in self.studies),
+            candidates=sum(Candidates(problem.space).size for problem in self.problems),
             screened=self.screened + sum(catalogue.screened for catalogue in self.catalogues),
-            rated=sum(study.ratings for study in self.studies),
+            rated=sum(problem.ratings for problem in self.problems),
             starts=self.starts,
             iterations=self.programs.iterations,
             seconds=seconds,
@@ -161,5 +163,5 @@ class Searches:
 
 def _holds(design: Trial) -> bool:
     """Whether what IPOPT found meets every limit on a rating's grid, and on a finer one."""
-    rated = design.study.rate(design.values)
-    return rated is not None and rated.confirmed().feasible
+    rated = design.problem.rate(design.values)
+    return rated is not None and rated.confirmed.feasible

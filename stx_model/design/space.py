@@ -86,7 +86,7 @@ class Space:
         return any(key in self.variables for key in keys)
 
     def chooses(self, *keys: str) -> bool:
-        """Whether the search has a say in one of these keys, here or in another study."""
+        """Whether the search has a say in one of these keys, here or in another problem."""
         return not self.chosen.isdisjoint(keys)
 
     def _what_stays(self, case: Case) -> dict[str, Any]:
@@ -178,18 +178,6 @@ class Space:
             return values
         # A count that is a hair short is taken; otherwise what is left over goes to the ends.
         return values | {"baffle_count": np.floor(self.geometry(values)["baffle_count"] + 0.1)}
-
-    def roughly_whole(self, values: Values, trusted: int) -> Values:
-        """``whole`` for arrays of fitted designs, with the smooth tube count where it is large."""
-        assert self.fitter is not None
-        values = self.fitter.fit(self, values)
-        if "tube_count" in self.base:
-            return self.with_tubes(values)
-        count = np.array(self.geometry(values)["tube_count"], ndmin=1)
-        if (few := count < trusted).any():
-            small = {k: x[few] if np.ndim(x) and few.size > 1 else x for k, x in values.items()}
-            count[few] = np.ravel(self.with_tubes(small)["tube_count"])[: few.sum()]
-        return values | {"tube_count": count if count.size > 1 else count[0]}
 
     def with_tubes(self, values: Values) -> Values:
         """A design with a real layout's count. A given count stays as far as it has room."""

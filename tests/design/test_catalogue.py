@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import stx_model as stx
-from stx_model.design import catalogue
-from stx_model.design.screen import screen
+from stx_model.design.catalogue import search
+from stx_model.design.catalogue.screen import screen
 from tests.design.rigs import among, between, cooler, rated_again
 from tests.validation.optimization import catalogue_by_hand, feasible_ratings, viscous_catalogue
 
@@ -45,17 +45,18 @@ def test_the_viscous_train_against_rating_every_candidate():
 def test_a_screen_that_is_far_off_still_loses_nothing(monkeypatch):
     honest = stx.optimize(cooler(SMALL))
 
-    def gloomy(study, values, count):
-        objective, margins = screen(study, values, count)
-        rated = np.array([not limit.geometric for limit in study.limits])[:, None]
-        return objective, margins - rated * (0.1 + 0.02 * np.sin(values["baffle_count"]))
+    def gloomy(problem, values, count):
+        rated = np.array([False, *(not limit.geometric for limit in problem.limits)])[:, None]
+        return screen(problem, values, count) - rated * (
+            0.1 + 0.02 * np.sin(values["baffle_count"])
+        )
 
-    monkeypatch.setattr(catalogue, "screen", gloomy)
+    monkeypatch.setattr(search, "screen", gloomy)
     assert stx.optimize(cooler(SMALL)).area == approx(honest.area)
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(catalogue, "MOST_RATINGS", 3)
+    monkeypatch.setattr(search, "MOST_RATINGS", 3)
     notes = stx.optimize(cooler(SMALL)).optimization.notes
     assert "search_cut_short" in [note.code for note in notes]
 

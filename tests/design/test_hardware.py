@@ -7,8 +7,8 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import stx_model as stx
+from stx_model.design.limits.purchase_cost import purchase_cost
 from stx_model.design.optimize import continuous_optimum
-from stx_model.design.purchase_cost import purchase_cost
 from stx_model.hardware.construction import Construction
 from tests.design.orderable import saved_case
 from tests.design.rigs import WATER, among, between, cooler, rated_again

@@ -8,7 +8,8 @@ from stx_model.case import Case
 from stx_model.case.quantities import SIDES
 from stx_model.case.side import NOZZLE_KEYS
 from stx_model.correlations.tube_friction import NOZZLE_LOSS
-from stx_model.design.buyer_rules import fouls, usual_drop
+from stx_model.design.limits.buyer_rules import fouls, usual_drop
+from stx_model.design.limits.mechanical import bore_of
 from stx_model.design.operating_cases import Condition
 from stx_model.hardware import tema
 from stx_model.hardware.nozzles import NOZZLE_ENDS
@@ -96,10 +97,6 @@ def nozzles(found: Sequence[Condition], series: int, parallel: int) -> dict[str,
         spelt = f"{bore:g} in" if in_inches(main) else f"{1000 * tema.INCH * bore:.1f} mm"
         changes |= {f"{side}.{key}": spelt for key in (NOZZLE_KEYS[:1] if keys[1:] else keys)}
     return changes
-
-
-def bore_of(case: Case, side: str = "shell_side", end: str = "inlet") -> float | None:
-    return case.get(f"{side}.{end}_nozzle_diameter") or case.get(f"{side}.nozzle_diameter")
 
 
 def plate_reason(found: Sequence[Condition], parallel: int) -> str:

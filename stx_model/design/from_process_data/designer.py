@@ -10,10 +10,8 @@ import numpy as np
 from stx_model.case.exchanger import BAFFLE_KEYS
 from stx_model.case.optimize.keys import Variable
 from stx_model.design.builds import Build
-from stx_model.design.buyer_rules import fouls
-from stx_model.design.candidates import OPENNESS
-from stx_model.design.catalogue import Catalogue
-from stx_model.design.from_case import Brief
+from stx_model.design.catalogue.candidates import OPENNESS
+from stx_model.design.catalogue.search import Catalogue
 from stx_model.design.from_process_data import connections
 from stx_model.design.from_process_data.fittings import Fittings
 from stx_model.design.from_process_data.heads import Heads, heads_to_try
@@ -24,11 +22,12 @@ from stx_model.design.from_process_data.shell_counts import (
     first_estimate,
 )
 from stx_model.design.from_process_data.sieve import OPENINGS, Sieve
-from stx_model.design.limits import Limit
+from stx_model.design.limits.buyer_rules import fouls
+from stx_model.design.limits.limit import Limit
 from stx_model.design.operating_cases import Condition
-from stx_model.design.problem import Study, Trial
+from stx_model.design.problem import DesignProblem, Trial
+from stx_model.design.request import Request, stock_variables
 from stx_model.design.search import Searches
-from stx_model.design.stock_sizes import standard_variables
 from stx_model.errors import CaseError
 
 _WORTH_AN_F_SHELL, _WORTH_TAPES, _WORTH_OTHER_PARTS = 0.1, 0.05, 0.25
@@ -75,26 +74,26 @@ class Attempt:
     """The limits that held a plainer build back, if this one was tried on their account."""
 
     @property
-    def study(self) -> Study:
-        return self.sieve.study
+    def problem(self) -> DesignProblem:
+        return self.sieve.problem
 
 
 class Designer:
     """Finds the fewest shells that meet every limit. Each ``round`` has one number of them."""
 
-    def __init__(self, brief: Brief, searches: Searches) -> None:
-        self.brief, self.searches = brief, searches
-        self.services = [each for swapped in brief.sides for each in _services(brief, swapped)]
+    def __init__(self, request: Request, searches: Searches) -> None:
+        self.request, self.searches = request, searches
+        self.services = [each for swapped in request.sides for each in _services(request, swapped)]
         self.rounds: list[list[Attempt]] = []
         self._best = math.inf
         """The best rank in the round at hand."""
         self._refusal: CaseError | None = None
         self.estimate = min((each.estimate for each in self.services), key=lambda e: e.shells)
-        listed = {v.name: [*map(int, v.choices)] for v in brief.varied if v.name in _SHELL_COUNTS}
+        listed = {v.name: [*map(int, v.choices)] for v in request.varied if v.name in _SHELL_COUNTS}
         series, parallel = (
             None
-            if brief.left_open(name.partition(".")[2])
-            else listed.get(name, [brief.case.get(name)])
+            if request.left_open(name.partition(".")[2])
+            else listed.get(name, [request.case.get(name)])
             for name in _SHELL_COUNTS
         )
         self.counts_are_open = series is None or parallel is None
@@ -106,8 +105,8 @@ class Designer:
             self.rounds.append(attempts)
             if designs := best_designs(attempts):
                 return designs
-        if not any(each.study.is_possible for attempts in self.rounds for each in attempts):
-            refusals = (each.study.refusal for attempts in self.rounds for each in attempts)
+        if not any(each.problem.is_possible for attempts in self.rounds for each in attempts):
+            refusals = (each.problem.refusal for attempts in self.rounds for each in attempts)
             raise next(refusals, None) or self._refusal or CaseError("There is nothing to try.")
         return []
 
@@ -122,7 +121,7 @@ class Designer:
 
     def with_one_more(self, attempt: Attempt, design: Trial, bar: float) -> Attempt | None:
         """The same build and tubes with one more shell in series, if that number is open."""
-        if not self.brief.left_open("shells_in_series"):
+        if not self.request.left_open("shells_in_series"):
             return None
         shells = attempt.arrangement._replace(series=attempt.arrangement.series + 1)
         g = design.runs[0].geometry
@@ -130,7 +129,7 @@ class Designer:
         kept = [
             Variable(f"exchanger.{key}", x, x, (x,))
             for key, x in tubes.items()
-            if attempt.study.space.varies(key)
+            if attempt.problem.space.varies(key)
         ]
         service = replace(attempt.service, variables=[*attempt.service.variables, *kept])
         return self._attempt(service, shells, attempt.heads, attempt.build, bar)
@@ -147,7 +146,7 @@ class Designer:
         """Other heads are tried only if the first leave no design, by a limit that they lift."""
         cases = [condition.case for condition in service.conditions]
         choices: Sequence[Heads | None] = [None]
-        if self.brief.left_open("tema_type"):
+        if self.request.left_open("tema_type"):
             choices = heads_to_try(cases, service.estimate.metal_difference)
         attempts: list[Attempt] = []
         for heads in choices:
@@ -163,19 +162,19 @@ class Designer:
         self, service: Service, shells: Arrangement, heads: Heads | None
     ) -> Iterator[Attempt]:
         """E shells, and F shells for a cross; then whatever eases the side that holds them back."""
-        brief, usual = self.brief, self._usual_parts()
+        request, usual = self.request, self._usual_parts()
         letters: list[Build] = [{}]
-        if brief.left_open("shell_type", "tema_type"):
+        if request.left_open("shell_type", "tema_type"):
             letters = [{"shell_type": x} for x in "EF"[: 1 + service.estimate.crosses]]
         plain = []
-        for listed, shell in itertools.product(brief.builds, letters):
-            bar = _eased(self._best, WORTH_SHOWING if shell is letters[0] else -_WORTH_AN_F_SHELL)
+        for listed, shell in itertools.product(request.builds, letters):
+            bar = eased(self._best, WORTH_SHOWING if shell is letters[0] else -_WORTH_AN_F_SHELL)
             if attempt := self._attempt(service, shells, heads, {**usual, **listed, **shell}, bar):
                 plain.append(attempt)
                 yield attempt
         for first in plain:
             for other in self._gentler_parts(first.build):
-                bar = _eased(self._best, -_WORTH_OTHER_PARTS)
+                bar = eased(self._best, -_WORTH_OTHER_PARTS)
                 if not (cures := first.sieve.blocking(bar)) and (
                     first.sieve.screened or bar < math.inf
                 ):
@@ -184,37 +183,37 @@ class Designer:
                 if attempt := self._attempt(service, shells, heads, build, bar, cures):
                     yield attempt
         if plain and self._tape_may_help(service):
-            bar = _eased(self._best, -_WORTH_TAPES)
+            bar = eased(self._best, -_WORTH_TAPES)
             if attempt := self._attempt(service, shells, heads, {**plain[0].build, **_TAPE}, bar):
                 yield attempt
 
     def _usual_parts(self) -> Build:
-        if not self.brief.left_open("baffle_type") or self.brief.case.exchanger.kind != "baffled":
+        if (
+            not self.request.left_open("baffle_type")
+            or self.request.case.exchanger.kind != "baffled"
+        ):
             return {}
-        return {"baffle_type": _PLAIN if self.brief.left_open("support_plates") else _NO_TUBES}
+        return {"baffle_type": _PLAIN if self.request.left_open("support_plates") else _NO_TUBES}
 
     def _gentler_parts(self, build: Build) -> Iterator[Build]:
         """What slows the crossflow or shortens the spans, the best proven first."""
-        any_baffle = self.brief.left_open("baffle_type") and build.get("baffle_type") == _PLAIN
-        any_shell = self.brief.left_open("shell_type") and build.get("shell_type") == "E"
+        any_baffle = self.request.left_open("baffle_type") and build.get("baffle_type") == _PLAIN
+        any_shell = self.request.left_open("shell_type") and build.get("shell_type") == "E"
         if any_baffle:
             yield {"baffle_type": _NO_TUBES}
         if any_shell:
             yield {"shell_type": "J"}
         if any_baffle and not math.isfinite(self._best):  # their method is untested
             yield {"baffle_type": _DOUBLE}
-        if any_shell and self.brief.left_open("baffle_count", *BAFFLE_KEYS):
+        if any_shell and self.request.left_open("baffle_count", *BAFFLE_KEYS):
             yield {"shell_type": "X"}
 
     def _tape_may_help(self, service: Service) -> bool:
         condition = service.conditions[0]
         case, fluid = condition.case, condition.case.fluid("tube_side")
-        allowed = self.brief.left_open("insert") and "plain_tubes" not in self.brief.rules.asked
-        if (
-            not (allowed and fluid and fluid.complete)
-            or fluid.is_gas
-            or case.tube_side.film_coefficient
-        ):
+        allowed = self.request.left_open("insert") and "plain_tubes" not in self.request.rules.asked
+        liquid = fluid is not None and fluid.complete and not fluid.is_gas
+        if not (allowed and fluid and liquid) or case.tube_side.film_coefficient:
             return False
         middle = (
             case.get("tube_side.inlet_temperature") + condition.outlet_temperature("tube_side")
@@ -232,58 +231,58 @@ class Designer:
     ) -> Attempt | None:
         """None if the case's method or its other keys rule the build out."""
         try:
-            study = self._study(service, shells, heads, build)
+            problem = self._problem(service, shells, heads, build)
         except CaseError as error:
             self._refusal = self._refusal or error
             return None
-        letters, count = study.space.construction.tema_type, math.prod(shells)
-        opening = (
-            f"{count} {letters} shell{'s' * (count > 1)}, {study.space.exchanger.baffle_type}. "
-        )
+        letters, count = problem.space.construction.tema_type, math.prod(shells)
+        parts = f"{count} {letters} shell{'s' * (count > 1)}, {problem.space.exchanger.baffle_type}"
 
         def progress(line: str) -> None:
-            self.searches.progress(f"{line} ({opening[:-2]})")
+            self.searches.progress(f"{line} ({parts})")
 
-        sieve = Sieve(study, bar, progress)
-        catalogue = Catalogue(study, progress, bar, sieve.kept)
-        self.searches.studies.append(study)
+        sieve = Sieve(problem, bar, progress)
+        catalogue = Catalogue(problem, progress, bar, sieve.kept)
+        self.searches.problems.append(problem)
         self.searches.catalogues.append(catalogue)
         self.searches.screened += sieve.screened
         self._best = min([self._best, *(trial.rank for trial in catalogue.search(1))])
         return Attempt(service, shells, heads, build, sieve, catalogue, cures)
 
-    def _study(
+    def _problem(
         self, service: Service, shells: Arrangement, heads: Heads | None, build: Build
-    ) -> Study:
-        brief, build = self.brief, dict(build)
+    ) -> DesignProblem:
+        request, build = self.request, dict(build)
         found = connections.with_changes(
             service.conditions, connections.nozzles(service.conditions, *shells)
         )
         if heads:
-            letter = build.pop("shell_type", brief.case.exchanger.shell_type)
+            letter = build.pop("shell_type", request.case.exchanger.shell_type)
             build["tema_type"] = heads.front + letter + heads.rear
-        if brief.left_open("impingement_plate"):
+        if request.left_open("impingement_plate"):
             build["impingement_plate"] = bool(connections.plate_reason(found, shells.parallel))
-        if brief.left_open("tube_material"):
+        if request.left_open("tube_material"):
             build["tube_material"] = connections.metal_for(found[0].case)
-        if brief.left_open("u_bend_support"):
+        if request.left_open("u_bend_support"):
             build["u_bend_support"] = True
-        [(_, found)] = brief.built(found, [build])
+        [(_, found)] = request.built(found, [build])
         counts = [Variable(name, n, n, (n,)) for name, n in zip(_SHELL_COUNTS, shells, strict=True)]
         stock = self._stock(found, service.estimate, shells.series)
         variables = {v.name: v for v in (*counts, *stock, *service.variables)}.values()
-        fittings = Fittings(found, brief.left_open, brief.rules, shells.parallel)
-        return brief.study(found, variables, service.swapped, build, fittings)
+        fittings = Fittings(found, request.left_open, request.rules, shells.parallel)
+        return request.problem(found, variables, service.swapped, build, fittings)
 
     def _stock(
         self, found: Sequence[Condition], estimate: FirstEstimate, series: int
     ) -> Iterator[Variable]:
         """The catalogue's choices for what the case leaves open, as far as they suit the parts."""
-        brief, exchanger = self.brief, found[0].case.exchanger
+        request, exchanger = self.request, found[0].case.exchanger
         construction = exchanger.construction
-        keys = [key for key in brief.open_keys if key in ("shell_diameter", "tube_outer_diameter")]
-        keys += ["overall_tube_length"] * ("tube_length" in brief.open_keys)
-        keys += [key for key in ("tube_passes", "tube_layout") if brief.left_open(key)]
+        keys = [
+            key for key in request.open_keys if key in ("shell_diameter", "tube_outer_diameter")
+        ]
+        keys += ["overall_tube_length"] * ("tube_length" in request.open_keys)
+        keys += [key for key in ("tube_passes", "tube_layout") if request.left_open(key)]
         brushed = any(fouls(each.case, "shell_side") for each in found)
         longest = math.inf if construction.fixed_tubesheet else _LONGEST_REMOVABLE
         # One pass would need a bellows on a floating head, and runs half in parallel flow in a J.
@@ -300,10 +299,10 @@ class Designer:
             "exchanger.tube_layout": lambda angle: angle in angles[: 1 + crossed],
             "exchanger.tube_passes": lambda passes: (2 if even else 1) <= passes <= most_passes,
         }
-        for variable in standard_variables(keys):
+        for variable in stock_variables(keys):
             choices = tuple(filter(suits.get(variable.name), variable.choices))
             yield Variable(variable.name, choices[0], choices[-1], choices)
-        if "baffle_spacing" in brief.open_keys and exchanger.kind == "baffled":
+        if "baffle_spacing" in request.open_keys and exchanger.kind == "baffled":
             yield Variable(OPENNESS, 0.0, 1.0, OPENINGS if crossed or vapour else OPENINGS[-1:])
 
 
@@ -313,7 +312,8 @@ def best_designs(attempts: Sequence[Attempt]) -> list[Trial]:
     return sorted(designs, key=lambda trial: trial.rank)
 
 
-def _eased(rank: float, share: float) -> float:
+def eased(rank: float, share: float) -> float:
+    """The rank of a design that is worse by this share."""
     return rank + share * abs(rank) if math.isfinite(rank) else rank
 
 
@@ -324,12 +324,12 @@ def _listed(variable: Variable, steps: int) -> Variable:
     return variable._replace(choices=variable.choices or spread)
 
 
-def _services(brief: Brief, swapped: bool) -> Iterator[Service]:
+def _services(request: Request, swapped: bool) -> Iterator[Service]:
     """A flow that varies is taken value by value, since the nozzles follow it."""
-    found, variables = brief.sides[swapped], []
+    found, variables = request.sides[swapped], []
     changes = connections.design_pressures([condition.case for condition in found])
     found, flows = connections.with_changes(found, changes), {}
-    for variable in brief.variables(swapped):
+    for variable in request.variables(swapped):
         key = variable.name.removeprefix("exchanger.")
         if key.endswith(".flow"):
             flows[key] = variable

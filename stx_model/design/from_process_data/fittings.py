@@ -12,14 +12,14 @@ import numpy as np
 
 from stx_model.case.optimize.keys import Bounds
 from stx_model.case.optimize.rules import Rules
-from stx_model.design.buyer_rules import fewest_baffles, fouls
-from stx_model.design.candidates import OPENNESS
-from stx_model.design.from_process_data.connections import bore_of, in_inches, stream_momentum
-from stx_model.design.limits import END_RATIO, spacing_ratios
-from stx_model.design.mechanical import wall_strength
+from stx_model.design.catalogue.candidates import OPENNESS
+from stx_model.design.from_process_data.connections import in_inches, stream_momentum
+from stx_model.design.limits.buyer_rules import fewest_baffles, fouls
+from stx_model.design.limits.mechanical import bore_of, wall_strength
+from stx_model.design.limits.practice_rules import END_RATIO, spacing_ratios
 from stx_model.design.operating_cases import Condition
+from stx_model.design.request import USUAL_GAUGE
 from stx_model.design.space import Space, Values
-from stx_model.design.stock_sizes import USUAL_GAUGE
 from stx_model.hardware import nozzles, tema
 from stx_model.hardware.baffles import ENDS, baffle_of, span_limit, straight_length
 from stx_model.hardware.fins import root_diameter

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stx_model.case import Case
 from stx_model.case.quantities import SIDES
-from stx_model.design.buyer_rules import FOULS, fouls
+from stx_model.design.limits.buyer_rules import FOULS, fouls
 from stx_model.rating.result import Amount
 from stx_model.units.constants import ATMOSPHERE
 
@@ -34,13 +34,8 @@ def heads_to_try(cases: Sequence[Case], metal_difference: float) -> list[Heads]:
         why_free = ("The bundle pulls out, since the shell stream fouls (", allowance, " or more)")
     elif metal_difference > _TOO_FAR_APART:
         why_free = ("The tubes are free to expand, since they run about ", apart, " from the shell")
-    fixed = (
-        *(
-            "Fixed tubesheets will do, since the shell stream is clean and the tubes run about ",
-            apart,
-        ),
-        " from the shell.",
-    )
+    clean = "Fixed tubesheets will do, since the shell stream is clean and the tubes run about "
+    fixed = (clean, apart, " from the shell.")
     free = why_free or ("The tubes are free to expand, since fixed ones would be strained",)
     floating = (*free, ". A floating head, since U-bends could not be brushed.")
     if not dirty_tubes:
@@ -67,10 +62,8 @@ def _with_front(rear: str, why: Words, dirty_tubes: bool, pressure: float) -> He
         front = "N" if rear == "fixed" else "C"
         reason = (" The channel is welded to the tubesheet, which spares a joint at ", *gauge, ".")
     elif dirty_tubes:
-        front, reason = (
-            "A",
-            (" A channel with a cover, so that the tubes can be brushed in place.",),
-        )
+        front = "A"
+        reason = (" A channel with a cover, so that the tubes can be brushed in place.",)
     else:
         front, reason = "B", (" A bonnet, since the tubes will seldom need brushing.",)
     return Heads(front, _REAR_OF_FIXED[front] if rear == "fixed" else rear, (*why, *reason))

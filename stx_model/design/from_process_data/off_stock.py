@@ -5,25 +5,25 @@ from dataclasses import replace
 
 from stx_model.case.optimize.keys import Variable
 from stx_model.design.chosen_case import case_of
-from stx_model.design.continuous import from_start
-from stx_model.design.from_case import Brief
-from stx_model.design.nonlinear_program import Optimum, Programs
+from stx_model.design.continuous.program import Optimum, Programs
+from stx_model.design.continuous.starts import from_start
 from stx_model.design.problem import Trial
+from stx_model.design.request import Request
 
 _ANY_SPACING = Variable("exchanger.baffle_spacing", 0.02, 5.0)
 _CELLS_FOR_PRICES = 4
 """Parts in all the shells together, or two to a shell: slopes need no fine grid."""
 
 
-def within_ranges(brief: Brief, design: Trial, programs: Programs) -> Optimum | None:
+def within_ranges(request: Request, design: Trial, programs: Programs) -> Optimum | None:
     """The optimum next to a design, over the case's own continuous ranges."""
-    ranges = [v for v in brief.variables(design.study.swapped) if not v.choices]
-    return _optimum(brief, design, ranges, {}, programs) if ranges else None
+    ranges = [v for v in request.variables(design.problem.swapped) if not v.choices]
+    return _optimum(request, design, ranges, {}, programs) if ranges else None
 
 
-def off_the_stock_sizes(brief: Brief, design: Trial, programs: Programs) -> Optimum | None:
+def off_the_stock_sizes(request: Request, design: Trial, programs: Programs) -> Optimum | None:
     """The optimum if shells, tubes and baffle spaces came in every size. It shows what binds."""
-    space = design.study.space
+    space = design.problem.space
     listed = (space.variables.get(key) for key in ("shell_diameter", space.length))
     ranges = [v._replace(choices=()) for v in listed if v and v.low < v.high]
     if (
@@ -33,23 +33,23 @@ def off_the_stock_sizes(brief: Brief, design: Trial, programs: Programs) -> Opti
     ):
         ranges.append(_ANY_SPACING)
     parts = max(_CELLS_FOR_PRICES // design.runs[0].plan.shells, 2)
-    return _optimum(brief, design, ranges, {"parts": parts}, programs) if ranges else None
+    return _optimum(request, design, ranges, {"parts": parts}, programs) if ranges else None
 
 
 def _optimum(
-    brief: Brief, design: Trial, ranges: Iterable[Variable], changes: dict, programs: Programs
+    request: Request, design: Trial, ranges: Iterable[Variable], changes: dict, programs: Programs
 ) -> Optimum | None:
-    study, space = design.study, design.study.space
+    problem, space = design.problem, design.problem.space
     assert space.fitter is not None
     variables = {variable.name.removeprefix("exchanger."): variable for variable in ranges}
     numbers = design.values | space.geometry(design.values)
     numbers["pitch_ratio"] = numbers["tube_pitch"] / numbers["tube_outer_diameter"]
-    for key in (key for each in study.conditions for key in each.flows.values()):
+    for key in (key for each in problem.conditions for key in each.flows.values()):
         variables.setdefault(key, Variable(key, numbers[key], numbers[key], (numbers[key],)))
     following = ["baffle_spacing", *["tubesheet_thickness"] * ("shell_diameter" in variables)]
     changes = changes | {key: None for key in following if key in space.fitter.keys}
-    found = [replace(c, case=case_of(design, c).with_values(changes)) for c in study.conditions]
-    free = brief.study(found, variables.values(), study.swapped, space.chosen)
+    found = [replace(c, case=case_of(design, c).with_values(changes)) for c in problem.conditions]
+    free = request.problem(found, variables.values(), problem.swapped, space.chosen)
     start = free.rate(free.space.relaxed({key: numbers[key] for key in variables}))
     optimum = start and from_start(start, programs)
     return optimum if optimum and optimum.feasible else None

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from stx_model.case.quantities import SIDES
-from stx_model.design.buyer_rules import fouls
-from stx_model.design.chosen_case import Order
+from stx_model.design.chosen_case import FinalRating
 from stx_model.design.conflict import what_it_breaks, what_would_do
-from stx_model.design.from_case import Brief
 from stx_model.design.from_process_data import connections
 from stx_model.design.from_process_data.designer import Attempt
+from stx_model.design.limits.buyer_rules import fouls
+from stx_model.design.limits.mechanical import bore_of
 from stx_model.design.problem import Trial
+from stx_model.design.request import Request
+from stx_model.hardware.nozzles import NOZZLE_ENDS
 from stx_model.hardware.tema import INCH
 from stx_model.rating.result import Amount, Notice
 from stx_model.units.constants import ATMOSPHERE
@@ -28,7 +30,7 @@ def _shells(count: int) -> str:
 
 def shell_count(attempt: Attempt, failed: Sequence[int], is_open: bool) -> Iterator[Notice]:
     series, parallel = attempt.arrangement
-    if estimate := attempt.service.estimate.area and attempt.service.estimate:
+    if (estimate := attempt.service.estimate).area:
         yield Notice.of(
             "first_estimate",
             *("A first estimate gave ", Amount(estimate.area, "area"), " at U = "),
@@ -54,18 +56,18 @@ def fewer_shells(count: int, nearest: Sequence[Trial], in_full: bool) -> Notice:
     )
 
 
-def parts(brief: Brief, attempt: Attempt, order: Order) -> Iterator[Notice]:
+def parts(request: Request, attempt: Attempt, final: FinalRating) -> Iterator[Notice]:
     """Of each part that the case left open."""
-    case, sizes = order.cases[0], order.results[0].exchanger
+    case, sizes = final.cases[0], final.results[0].exchanger
     construction = case.exchanger.construction
     if attempt.heads:
         yield Notice.of("tema_type", f"TEMA type {construction.tema_type}. ", *attempt.heads.reason)
-    if construction.shell_type == "F" and brief.left_open("shell_type", "tema_type"):
+    if construction.shell_type == "F" and request.left_open("shell_type", "tema_type"):
         text = "An F shell, since the temperatures cross or nearly do, which its two passes allow."
         yield Notice.of("shell_type", text)
     chosen = {"shell_type": ("shell_type", "tema_type"), "baffle_type": ("baffle_type",)}
     for key, keys in chosen.items():
-        if (eases := _EASES.get(getattr(construction, key))) and brief.left_open(*keys):
+        if (eases := _EASES.get(getattr(construction, key))) and request.left_open(*keys):
             held = "; ".join(dict.fromkeys(limit.words() for limit in attempt.cures))
             yield Notice.of(
                 key,
@@ -78,16 +80,16 @@ def parts(brief: Brief, attempt: Attempt, order: Order) -> Iterator[Notice]:
             "Twisted tapes, since the flow in the tubes is laminar and plain tubes gave no design "
             "nearly as good. For plain tubes, set optimize.rules.plain_tubes = true.",
         )
-    if fouls(case, "shell_side") and brief.left_open("tube_layout", "tube_pitch", "pitch_ratio"):
+    if fouls(case, "shell_side") and request.left_open("tube_layout", "tube_pitch", "pitch_ratio"):
         text = "The tubes stand in a square pattern, with lanes through which they can be cleaned."
         yield Notice.of("tube_layout", text)
-    yield from _tubes(brief, attempt, sizes.get("tube_bwg"))
-    yield from _nozzles(brief, attempt, order)
+    yield from _tubes(request, attempt, sizes.get("tube_bwg"))
+    yield from _nozzles(request, attempt, final)
 
 
-def _tubes(brief: Brief, attempt: Attempt, gauge: int | None) -> Iterator[Notice]:
-    case, given = attempt.study.conditions[0].case, brief.sides[attempt.service.swapped][0].case
-    if brief.left_open("tube_material"):
+def _tubes(request: Request, attempt: Attempt, gauge: int | None) -> Iterator[Notice]:
+    case, given = attempt.problem.conditions[0].case, request.sides[attempt.service.swapped][0].case
+    if request.left_open("tube_material"):
         metal, why = case.exchanger.tube_material, "since the case names no metal"
         if case.exchanger.wall_conductivity:
             why = "to judge by the wall_conductivity"
@@ -103,17 +105,17 @@ def _tubes(brief: Brief, attempt: Attempt, gauge: int | None) -> Iterator[Notice
             *(f"The {side.replace('_', ' ')} is designed for ", pressure, " gauge, "),
             "a margin above its inlet." if known else "which is a guess: it has no inlet_pressure.",
         )
-    if brief.left_open("tube_bwg", "tube_wall", "tube_inner_diameter"):
+    if request.left_open("tube_bwg", "tube_wall", "tube_inner_diameter"):
         text = f"The wall is {gauge} BWG: the thinnest that is usual and holds those pressures."
         yield Notice.of("usual_wall", text)
 
 
-def _nozzles(brief: Brief, attempt: Attempt, order: Order) -> Iterator[Notice]:
-    case, given = order.cases[0], brief.sides[attempt.service.swapped][0].case
+def _nozzles(request: Request, attempt: Attempt, final: FinalRating) -> Iterator[Notice]:
+    case, given = final.cases[0], request.sides[attempt.service.swapped][0].case
     sized, unknown = [], []
     for side in SIDES:
-        ends = [e for e in ("inlet", "outlet") if not connections.bore_of(given, side, e)]
-        bore = ends and connections.bore_of(case, side, ends[0])
+        ends = [e for e in NOZZLE_ENDS if not bore_of(given, side, e)]
+        bore = ends and bore_of(case, side, ends[0])
         if bore:
             pipes = (
                 size for size, x in connections.PIPE_BORES.items() if abs(x * INCH - bore) < 1e-4
@@ -130,6 +132,6 @@ def _nozzles(brief: Brief, attempt: Attempt, order: Order) -> Iterator[Notice]:
     for side in unknown:
         text = f"The {side} nozzles are not sized, since that stream's flow is not modelled."
         yield Notice.of("nozzles", text)
-    if case.exchanger.impingement_plate and brief.left_open("impingement_plate"):
-        why = connections.plate_reason(attempt.study.conditions, attempt.arrangement.parallel)
+    if case.exchanger.impingement_plate and request.left_open("impingement_plate"):
+        why = connections.plate_reason(attempt.problem.conditions, attempt.arrangement.parallel)
         yield Notice.of("impingement_plate", f"An impingement plate, since {why}.")

@@ -8,7 +8,6 @@ import numpy as np
 
 from stx_model.case.quantities import INPUTS, SIDES
 from stx_model.case.side import NOZZLE_KEYS
-from stx_model.case.specifications import heat_for
 from stx_model.correlations import hand_methods
 from stx_model.design.operating_cases import Condition
 from stx_model.errors import InfeasibleError
@@ -96,19 +95,17 @@ def first_estimate(condition: Condition) -> FirstEstimate:
         f"{side}.{key}": None for side in SIDES for key in NOZZLE_KEYS
     }
     problem = pose(case.with_values(plain))
-    if (asked := condition.requirement()) is None:
-        return FirstEstimate(crosses=True, metal_difference=condition.span / 4)
-    duty = heat_for(case, asked.name, asked.low or asked.high or 0.0)
+    duty = condition.duty
     heat = duty if condition.hot_side == "shell_side" else -duty
-    if condition.flows:  # the flow that is given is only a start, and may be too small
-        problem = problem.with_inputs(
-            {f"{s}.flow": 10 * problem.inputs[f"{s}.flow"] for s in condition.flows}
-            if beyond_any_area(problem, heat)
-            else {}
-        )
+    no_estimate = FirstEstimate(crosses=True, metal_difference=condition.span / 4)
+    if not condition.requirement():
+        return no_estimate
+    if condition.flows and beyond_any_area(problem, heat):  # a flow that varies may be too small
+        flows = [f"{side}.flow" for side in condition.flows]
+        problem = problem.with_inputs({name: 10 * problem.inputs[name] for name in flows})
     if shortfall := beyond_any_area(problem, heat):
         if condition.flows:
-            return FirstEstimate(crosses=True, metal_difference=condition.span / 4)
+            return no_estimate
         raise InfeasibleError(f"No exchanger can give this duty. {shortfall}")
     state = sweep(problem).state
     measures = measure(problem.plan, state)
@@ -128,9 +125,9 @@ def first_estimate(condition: Condition) -> FirstEstimate:
     outside = 1 / float(measures["shell_side.film_coefficient"]) + float(
         np.mean(measures["shell_side.fouling"])
     )
+    apart = difference * overall * outside
     return FirstEstimate(
-        *(overall, area, for_area, _shells_for_cross(terminals), parallel),
-        *(crosses, difference * overall * outside),
+        overall, area, for_area, _shells_for_cross(terminals), parallel, crosses, apart
     )
 
 

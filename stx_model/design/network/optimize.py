@@ -1,15 +1,19 @@
 """The course of a network's optimisation: each combination of choices, then its best point."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from stx_model.case.network import Network
 from stx_model.case.network.keys import quantity_of
 from stx_model.case.network.optimize import NetworkOptimize, figure_of
+from stx_model.case.optimize.keys import Bounds
 from stx_model.case.quantities import SIDES
-from stx_model.design.network.program import Limit, local_optimum, size_of
+from stx_model.design.catalogue.candidates import Progress
+from stx_model.design.limits.limit import Limit, limits_of
+from stx_model.design.network.program import local_optimum, size_of
 from stx_model.design.network.result import (
     NetworkDesign,
     NetworkLimit,
@@ -25,7 +29,6 @@ from stx_model.units.display import in_message
 
 _SPARES = (2e-6, 1e-4, 3e-3)
 """The margin kept in a limit. More is needed only if the final rating has another grid."""
-_ON_THE_LIMIT = 1e-6
 _BINDING = 2e-4
 _SAME_POINT = 1e-3
 _GOLDEN = 0.618034
@@ -43,7 +46,7 @@ class _Trial:
 
 @numerical_errors()
 def optimize_network(
-    network: Network, progress: Callable[[str], None] | None = None
+    network: Network, progress: Progress | None = None
 ) -> NetworkOptimizationResult:
     """``optimize`` for a network."""
     if network.optimize is None:
@@ -51,44 +54,49 @@ def optimize_network(
             "The network has no [optimize] table. Give it a goal, as maximize = "
             f'"{next(iter(network.streams))}.outlet_temperature", and an [optimize.vary].'
         )
-    study = _Study(network, network.optimize)
-    before = study.rated({})
+    search = _Search(network, network.optimize)
+    before = search.rated({})
     if before.result:
-        study.check_figures(before.result)
-    listed = {each.key: each.choices for each in study.table.vary if each.choices}
+        search.check_figures(before.result)
+    listed = {each.key: each.choices for each in search.table.vary if each.choices}
     combinations = [dict(zip(listed, x, strict=True)) for x in itertools.product(*listed.values())]
     trials = []
     for number, choices in enumerate(combinations, 1):
         if progress:
             progress(f"Network {number} of {len(combinations)}")
-        trials.append(min(study.trials(choices), key=study.rank))
-    best, *_ = trials = sorted(trials, key=study.rank)
+        trials.append(min(search.trials(choices), key=search.rank))
+    best, *_ = trials = sorted(trials, key=search.rank)
     if best.result is None:
         assert best.error is not None
         raise best.error
-    if missed := study.missed(best.result):
+    if missed := search.missed(best.result):
         raise InfeasibleError(
             f"No network that was found meets all the limits. In the nearest, {missed}. Ease "
             "that, or widen [optimize.vary]."
         )
     optimization = NetworkOptimization(
-        objective=best.result.get(study.table.goal),
-        goal=study.table.goal,
-        sense="minimize" if study.table.sense > 0 else "maximize",
-        optimum="local" if study.ranges else "catalogue",
+        objective=best.result.get(search.table.goal),
+        goal=search.table.goal,
+        sense="minimize" if search.table.sense > 0 else "maximize",
+        optimum="local" if search.ranges else "catalogue",
         variables=best.variables,
-        before=study.design(before),
-        designs=list(map(study.design, trials)),
-        limits=list(study.standing(best)),
+        before=search.design(before),
+        designs=list(map(search.design, trials)),
+        limits=list(search.standing(best)),
         case=network.to_toml(),
     )
     return NetworkOptimizationResult(**dict(best.result), optimization=optimization)
 
 
-class _Study:
+class _Search:
     def __init__(self, network: Network, table: NetworkOptimize) -> None:
         self.network, self.table = network.with_values({"optimize": None}), table
-        self.simulation, self.limits = NetworkSimulation(), list(_limits(network, table))
+        self.simulation = NetworkSimulation()
+        self.limits = [
+            limit
+            for bounds in _required(network, table)
+            for limit in limits_of(bounds, partial(size_of, bounds.name), "requirement")
+        ]
         self.ranges = {x.key: (x.low, x.high) for x in table.vary if not x.choices}
         for split in network.splits:
             whole = self.ranges.pop(split.key, None)
@@ -115,7 +123,7 @@ class _Study:
                     f"{key} cannot be a goal or be limited: it is not worked out for this "
                     "network, or not until it is solved. For a utility, use its heat_gained."
                 )
-        raised = [limit.name for limit in self.limits if limit.bound == "min"]
+        raised = [limit.name for limit in self.limits if limit.sense > 0]
         for key in raised + [self.table.goal] * (self.table.sense < 0):
             if key.startswith("streams.") and key.endswith(".pressure_drop"):
                 raise CaseError(f"{key} can be minimised or given a max, but not the reverse.")
@@ -184,9 +192,12 @@ class _Study:
             abs(one[k] - other[k]) < _SAME_POINT * (x[1] - x[0]) for k, x in self.ranges.items()
         )
 
+    def _broken(self, result: NetworkResult) -> list[tuple[Limit, float]]:
+        values = ((limit, result.get(limit.name)) for limit in self.limits)
+        return [(limit, value) for limit, value in values if not limit.met_by(value)]
+
     def _shortfall(self, result: NetworkResult) -> float:
-        margins = [limit.margin(result.get(limit.name)) for limit in self.limits]
-        return -sum(margin for margin in margins if margin < -_ON_THE_LIMIT)
+        return -sum(limit.margin(value) for limit, value in self._broken(result))
 
     def rank(self, trial: _Trial) -> tuple[float, float]:
         if trial.result is None:
@@ -195,13 +206,13 @@ class _Study:
         return self._shortfall(trial.result), self.table.sense * trial.result.get(self.table.goal)
 
     def missed(self, result: NetworkResult) -> str:
-        def words(limit: Limit) -> str:
-            kind = figure_of(limit.name).kind
-            value, bound = (in_message(x, kind) for x in (result.get(limit.name), limit.limit))
-            return f"{limit.name} is {value}, against a {limit.bound} of {bound}"
+        def words(limit: Limit, value: float) -> str:
+            reached, bound = (
+                in_message(x, figure_of(limit.name).kind) for x in (value, limit.bound)
+            )
+            return f"{limit.name} is {reached}, against a {limit.end} of {bound}"
 
-        short = (x for x in self.limits if x.margin(result.get(x.name)) < -_ON_THE_LIMIT)
-        return ", and ".join(map(words, short))
+        return ", and ".join(itertools.starmap(words, self._broken(result)))
 
     def design(self, trial: _Trial) -> NetworkDesign:
         return NetworkDesign(
@@ -212,44 +223,40 @@ class _Study:
 
     def standing(self, best: _Trial) -> Iterator[NetworkLimit]:
         assert best.result is not None
-        rows: list[tuple[Limit, float, str, Any]] = [
-            (x, best.result.get(x.name), figure_of(x.name).kind, "requirement") for x in self.limits
-        ]
+        rows = [(x, best.result.get(x.name), figure_of(x.name).kind) for x in self.limits]
         for key, (low, high) in self.ranges.items():
             quantity = quantity_of(key)
             assert quantity is not None
-            ends = (Limit(key, "min", low), Limit(key, "max", high))
-            rows += [(end, best.variables[key], quantity.kind, "range") for end in ends]
-        for limit, value, kind, source in rows:
-            size = size_of(limit.name, limit.limit)
-            if source == "range":
-                size = self.ranges[limit.name][1] - self.ranges[limit.name][0]
-            binding = (
-                bool(self.ranges) and abs(value - limit.limit) < (_BINDING + 2 * best.spare) * size
-            )
+            for sense, bound in ((1, low), (-1, high)):
+                end = Limit(key, sense, bound, high - low, "range")
+                rows.append((end, best.variables[key], quantity.kind))
+        for limit, value, kind in rows:
+            near = abs(value - limit.bound) < (_BINDING + 2 * best.spare) * limit.scale
             yield NetworkLimit(
-                **limit._asdict(), kind=kind, source=source, value=value, binding=binding
+                name=limit.name,
+                kind=kind,
+                source="range" if limit.source == "range" else "requirement",
+                bound=limit.end,
+                limit=limit.bound,
+                value=value,
+                binding=near and bool(self.ranges),
             )
 
 
-def _limits(network: Network, table: NetworkOptimize) -> Iterator[Limit]:
-    """Those of ``[optimize.require]``, and the requirements that the network states itself."""
-    for name, low, high in table.require:
-        yield from [Limit(name, "min", low)] if low is not None else ()
-        yield from [Limit(name, "max", high)] if high is not None else ()
+def _required(network: Network, table: NetworkOptimize) -> Iterator[Bounds]:
+    """The limits of ``[optimize.require]``, and those that the network states itself."""
+    yield from table.require
     for name, stream in network.streams.items():
-        if stream.allowed_pressure_drop is not None:
-            yield Limit(f"streams.{name}.pressure_drop", "max", stream.allowed_pressure_drop)
+        yield Bounds(f"streams.{name}.pressure_drop", None, stream.allowed_pressure_drop)
         if (outlet := stream.outlet_temperature) is not None:
-            heated = outlet > float(stream.inlet_temperature)
-            yield Limit(f"streams.{name}.outlet_temperature", "min" if heated else "max", outlet)
+            ends = (outlet, None) if outlet > float(stream.inlet_temperature) else (None, outlet)
+            yield Bounds(f"streams.{name}.outlet_temperature", *ends)
     for name, equipment in network.exchangers.items():
-        if (duty := equipment.get("duty")) is not None:
-            yield Limit(f"exchangers.{name}.duty", "min", duty)
+        yield Bounds(f"exchangers.{name}.duty", equipment.get("duty"), None)
         for side in SIDES:
             where = f"exchangers.{name}.{side}"
-            if (allowed := equipment.get(f"{side}.allowed_pressure_drop")) is not None:
-                yield Limit(f"{where}.pressure_drop", "max", allowed)
+            allowed = equipment.get(f"{side}.allowed_pressure_drop")
+            yield Bounds(f"{where}.pressure_drop", None, allowed)
             if equipment.get(f"{side}.outlet_temperature") is not None:
                 raise CaseError(
                     f"{where}.outlet_temperature could be a least or a most, as the inlet moves. "

@@ -1,16 +1,17 @@
 """The nonlinear program: a network's model with some inputs free, a goal and limits.
 
-Every limit may be eased at a price above any shadow price, so the program always has a solution,
-and a limit that can be met is met exactly.
+As for one exchanger, every limit may be eased at a price, so that it always has a solution.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from pyomo.core import Block, ConstraintList, Objective, VarList, value
 
 from stx_model.case.network.keys import case_key
 from stx_model.case.network.path import visits
+from stx_model.design.continuous.program import FIRM, IPOPT_OPTIONS
+from stx_model.design.limits.limit import Limit
 from stx_model.maths import Value
 from stx_model.model.exchanger_network.blocks import NetworkModel
 from stx_model.model.exchanger_network.prepass import NetworkState
@@ -21,21 +22,7 @@ from stx_model.rating.network.simulation import NetworkSimulation
 from stx_model.rating.simulation import not_solved
 from stx_model.solver import IpoptSolver
 
-_OPTIONS = {"max_iter": 100, "tol": 1e-8, "mu_init": 1e-3}
-_FIRM = 1e3
-"""The price of easing a limit by its whole size, where the goal's own size is 1."""
 _TEMPERATURE_SIZE = 100.0
-
-
-class Limit(NamedTuple):
-    name: str
-    bound: Literal["min", "max"]
-    limit: float
-
-    def margin(self, figure: Value) -> Value:
-        """Negative where the limit is missed."""
-        room = (figure - self.limit) / size_of(self.name, self.limit)
-        return room if self.bound == "min" else -room
 
 
 def size_of(key: str, figure: float) -> float:
@@ -62,16 +49,16 @@ def local_optimum(
     try:
         for key, (low, high) in free.items():
             built.variable(key).bounds = (low, high)
-        figures = _Figures(built, problem)
-        aim = figures.of(goal[0])
+        quantities = _Quantities(built, problem)
+        aim = quantities.of(goal[0])
         objective = goal[1] * aim / size_of(goal[0], value(aim))
         for limit in limits:
-            margin = limit.margin(figures.of(limit.name)) - spare
-            relief = figures.at_least([0.0, -margin])
-            objective = objective + _FIRM * relief
+            margin = limit.margin(quantities.of(limit.name)) - spare
+            relief = quantities.at_least([0.0, -margin])
+            objective = objective + FIRM * relief
         program.goal = Objective(expr=objective)
         built.model.scaling_factor[program.goal] = 1.0
-        run = IpoptSolver().solve(built.model, options=_OPTIONS).solver
+        run = IpoptSolver().solve(built.model, options=IPOPT_OPTIONS | {"max_iter": 100}).solver
         simulation.iterations += run.iterations
         if str(run.termination_condition) != "optimal":
             raise not_solved(built.model, str(run.termination_condition))
@@ -101,7 +88,7 @@ def _with_followers(
     return free
 
 
-class _Figures:
+class _Quantities:
     """The figures of a network's result, as Pyomo expressions."""
 
     def __init__(self, built: NetworkModel, problem: NetworkProblem) -> None:

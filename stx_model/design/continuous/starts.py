@@ -1,14 +1,15 @@
 """Finds local optima of the continuous variables: starts from the screen, then IPOPT."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from stx_model.design.candidates import Candidates, Progress
-from stx_model.design.nonlinear_program import Optimum, Programs
-from stx_model.design.problem import Study, Trial
-from stx_model.design.screen import screen
+from stx_model.design.catalogue.candidates import Candidates, Progress
+from stx_model.design.catalogue.screen import screen
+from stx_model.design.continuous.program import Optimum, Programs
+from stx_model.design.problem import DesignProblem, Trial
 from stx_model.design.space import Values
 from stx_model.hardware.geometry import complete_geometry
 from stx_model.model.problem import given_sizes
@@ -36,15 +37,15 @@ class Polished:
     """False if combinations that looked as good as the best were left unsolved."""
 
 
-def polish(study: Study, programs: Programs, progress: Progress) -> Polished:
+def polish(problem: DesignProblem, programs: Programs, progress: Progress) -> Polished:
     """Optimise the most promising combinations of choices, and the best from several starts."""
-    found, candidates = Polished(), Candidates(study.space)
-    numbers, points, merits = _explore(study, candidates, found, progress)
+    found, candidates = Polished(), Candidates(problem.space)
+    numbers, points, merits = _explore(problem, candidates, found, progress)
     best: dict[int, Optimum] = {}
 
     def try_start(number: int, point: np.ndarray) -> None:
-        values = candidates.one(number) | _placed(study, point)
-        if (start := study.rate(study.space.relaxed(values))) is None:
+        values = candidates.one(number) | _placed(problem, point)
+        if (start := problem.rate(problem.space.relaxed(values))) is None:
             return
         found.starts += 1
         progress(f"Optimising with the full model: start {found.starts}")
@@ -55,7 +56,7 @@ def polish(study: Study, programs: Programs, progress: Progress) -> Polished:
             best[number] = optimum
 
     for place, (number, point, merit) in enumerate(zip(numbers, points, merits, strict=True)):
-        to_beat = min((_merit(study, x.trial.objective) for x in best.values()), default=math.inf)
+        to_beat = min((-x.trial.score for x in best.values()), default=math.inf)
         if place >= _FEWEST_POLISHED and (merit > to_beat or not best):
             break
         if place == MOST_POLISHED:
@@ -64,21 +65,21 @@ def polish(study: Study, programs: Programs, progress: Progress) -> Polished:
         try_start(int(number), point)
     if len(numbers):
         leader = min(best, key=lambda number: best[number].trial.rank, default=int(numbers[0]))
-        enough = found.starts + study.optimize.starts - 1
-        for point in _other_starts(study):
-            if found.starts < enough:
-                try_start(leader, point)
+        enough = found.starts + problem.optimize.starts - 1
+        others = _other_starts(problem)
+        while found.starts < enough and (other := next(others, None)) is not None:
+            try_start(leader, other)
     found.optima = sorted(best.values(), key=lambda optimum: optimum.trial.rank)
     return found
 
 
 def from_start(start: Trial, programs: Programs) -> Optimum | None:
     """The local optimum from one start; failing that, the point that eases the limits least."""
-    study = start.study
-    free, found = study.space.continuous, programs.solve(start, study.space.continuous)
+    problem = start.problem
+    free, found = problem.space.continuous, programs.solve(start, problem.space.continuous)
     if found and found.feasible:
         return found
-    eased = [index for index, limit in enumerate(study.limits) if limit.source != "range"]
+    eased = [index for index, limit in enumerate(problem.limits) if limit.source != "range"]
     nearest = programs.ease(found.trial if found else start, free, eased)
     if nearest is None or not nearest.feasible:
         return nearest or found
@@ -87,78 +88,75 @@ def from_start(start: Trial, programs: Programs) -> Optimum | None:
     return programs.solve(nearest.trial, free)
 
 
-def given_point(study: Study) -> np.ndarray:
+def _given_point(problem: DesignProblem) -> np.ndarray:
     """Where the case's own values lie in the ranges, from 0 to 1; the middle where it has none."""
-    exchanger, given = study.space.exchanger, given_sizes(study.conditions[0].case)
+    exchanger, given = problem.space.exchanger, given_sizes(problem.conditions[0].case)
     if not exchanger.missing:
         given = complete_geometry(given, exchanger.kind)
     if "tube_pitch" in given and "tube_outer_diameter" in given:
         given["pitch_ratio"] = given["tube_pitch"] / given["tube_outer_diameter"]
-    for condition in study.conditions:
+    for condition in problem.conditions:
         given |= {key: condition.case.get(f"{side}.flow") for side, key in condition.flows.items()}
     point = []
-    for key in study.space.continuous:
-        low, high = study.space.variables[key].low, study.space.variables[key].high
+    for key in problem.space.continuous:
+        low, high = problem.space.variables[key].low, problem.space.variables[key].high
         point.append(math.log(given[key] / low, high / low) if key in given else 0.5)
     return np.clip(point, 0.0, 1.0)
 
 
-def start_at(study: Study, point: np.ndarray) -> Trial | None:
-    """A design with the first of each list of choices, rated."""
-    return study.rate(study.space.relaxed(Candidates(study.space).one(0) | _placed(study, point)))
+def given_start(problem: DesignProblem) -> Trial | None:
+    """The case's own design with the first of each list of choices, rated."""
+    values = Candidates(problem.space).one(0) | _placed(problem, _given_point(problem))
+    return problem.rate(problem.space.relaxed(values))
 
 
-def _other_starts(study: Study) -> list[np.ndarray]:
+def _other_starts(problem: DesignProblem) -> Iterator[np.ndarray]:
     """The case's own design, then points spread over the ranges: more than needed, as some fail."""
-    from scipy.stats.qmc import Halton
+    yield _given_point(problem)
+    from scipy.stats.qmc import Halton  # slow to import
 
-    spread = Halton(len(study.space.continuous), seed=0).random(5 * study.optimize.starts)
-    return [given_point(study), *(0.1 + 0.8 * spread)]
+    spread = Halton(len(problem.space.continuous), seed=0).random(5 * problem.optimize.starts)
+    yield from 0.1 + 0.8 * spread
 
 
-def _placed(study: Study, point: np.ndarray) -> Values:
+def _placed(problem: DesignProblem, point: np.ndarray) -> Values:
     """Values from places between 0 and 1 in each range, on a logarithmic scale."""
-    variables = [study.space.variables[key] for key in study.space.continuous]
+    variables = [problem.space.variables[key] for key in problem.space.continuous]
     values = (v.low * (v.high / v.low) ** x for v, x in zip(variables, point, strict=True))
-    return dict(zip(study.space.continuous, values, strict=True))
-
-
-def _merit(study: Study, objective: np.ndarray | float) -> np.ndarray:
-    return study.sense * np.log(np.maximum(objective, 1e-300))
+    return dict(zip(problem.space.continuous, values, strict=True))
 
 
 def _explore(
-    study: Study, candidates: Candidates, found: Polished, progress: Progress
+    problem: DesignProblem, candidates: Candidates, found: Polished, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The combinations in order of merit, each with its best point and that merit.
+    """The combinations, each with its best point and that point's merit, the least and best first.
 
     Each round screens random points in a smaller neighbourhood of each combination's best so
     far, and passes on the better combinations.
     """
-    random, dimensions = np.random.default_rng(0), len(study.space.continuous)
-    benefit = np.array([_THERMAL_BENEFIT if x.thermal else _BENEFIT for x in study.limits])
-    benefit[[x.geometric or x.source == "range" for x in study.limits]] = 0.0
+    random, dimensions = np.random.default_rng(0), len(problem.space.continuous)
+    benefit = np.array([_THERMAL_BENEFIT if x.thermal else _BENEFIT for x in problem.limits])
+    benefit[[x.geometric or x.source == "range" for x in problem.limits]] = 0.0
     numbers = np.arange(candidates.size)
     points, merits = np.full((len(numbers), dimensions), 0.5), np.full(len(numbers), np.inf)
     for done in range(_ROUNDS):
         each = int(np.clip(_SAMPLES_A_ROUND // len(numbers), 4, 64 * dimensions))
         steps = random.uniform(-0.5, 0.5, (len(numbers), each, dimensions)) * 0.55**done
         tried = (points[:, None] + steps).clip(0.0, 1.0).reshape(-1, dimensions)
-        scores = np.empty(len(tried))
+        costs = np.empty(len(tried))
         for places, chosen in candidates.groups(np.repeat(numbers, each)):
             found.screened += len(places)
             progress(
                 f"Screening for starts: round {done + 1} of {_ROUNDS}, {found.screened:,} designs"
             )
-            with np.errstate(all="ignore"):
-                values = study.space.relaxed(chosen | _placed(study, tried[places].T))
-                objective, margins = screen(study, values, len(places))
-            short = np.log1p(-np.minimum(margins + benefit[:, None], 0.0)).sum(axis=0)
-            scores[places] = _merit(study, objective) + _PENALTY * short
-        scores[np.isnan(scores)] = np.inf
-        winners = scores.reshape(-1, each).argmin(axis=1) + each * np.arange(len(numbers))
-        points = np.where((scores[winners] < merits)[:, None], tried[winners], points)
-        merits = np.minimum(merits, scores[winners])
+            values = problem.space.relaxed(chosen | _placed(problem, tried[places].T))
+            estimates = screen(problem, values, len(places))
+            short = np.log1p(-np.minimum(estimates[1:] + benefit[:, None], 0.0)).sum(axis=0)
+            costs[places] = _PENALTY * short - estimates[0]
+        costs[np.isnan(costs)] = np.inf
+        winners = costs.reshape(-1, each).argmin(axis=1) + each * np.arange(len(numbers))
+        points = np.where((costs[winners] < merits)[:, None], tried[winners], points)
+        merits = np.minimum(merits, costs[winners])
         kept = np.argsort(merits, kind="stable")[: max(len(numbers) // 3, 100)]
         numbers, points, merits = numbers[kept], points[kept], merits[kept]
     sound = np.isfinite(merits)

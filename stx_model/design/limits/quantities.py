@@ -6,8 +6,8 @@ array over candidates, or a Pyomo expression.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from functools import cache, cached_property, partial, reduce
+from collections.abc import Mapping
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,14 +16,13 @@ from stx_model.case.optimize.table import Cost
 from stx_model.case.quantities import SIDES
 from stx_model.correlations import arrangements, bell_delaware
 from stx_model.correlations.vibration_spans import Span
-from stx_model.design import mechanical
-from stx_model.design.phase_limits import boiling_point, wall_margins
-from stx_model.design.purchase_cost import BASE_INDEX, purchase_cost
-from stx_model.hardware import tema
-from stx_model.hardware.baffles import ENDS, span_limit, spans
+from stx_model.design.limits import mechanical
+from stx_model.design.limits.geometric import OF_GEOMETRY, Geometry
+from stx_model.design.limits.phase import boiling_point, wall_margins
+from stx_model.design.limits.purchase_cost import BASE_INDEX, annuity, purchase_cost
 from stx_model.hardware.geometry import along_one_route, derive_geometry
 from stx_model.hardware.metals import Metal
-from stx_model.hardware.nozzles import NOZZLE_ENDS, end_space_for, space_under
+from stx_model.hardware.nozzles import NOZZLE_ENDS
 from stx_model.maths import Value, at_most, atanh, ramp, sqrt, tanh
 from stx_model.model.condensing import Condensing
 from stx_model.model.films import Unit, given_geometry
@@ -34,59 +33,7 @@ from stx_model.rating.mechanical.spans import SpanScreen
 from stx_model.rating.performance import wall_temperatures
 from stx_model.rating.result import Result
 
-Geometry = Mapping[str, Value]
 _NEARLY_ONE = 0.9999
-
-
-@cache
-def _smallest_shell(passes: int) -> float:
-    sizes = (mm / 1000 for mm in range(1, 10_000))
-    return next((size for size in sizes if tema.most_tube_passes(size) >= passes), 100.0)
-
-
-def _spans(g: Geometry) -> list[Value]:
-    longest = span_limit(g, g["metal"])
-    return [span / longest for span in spans(g).values()]
-
-
-def _bores(g: Geometry, side: str) -> list[Value]:
-    """Of the inlet and outlet nozzles; None for one that is not given."""
-    both = g.get(f"{side}.nozzle_diameter")
-    return [g.get(f"{side}.{end}_nozzle_diameter", both) for end in NOZZLE_ENDS]
-
-
-def _nozzle_ratios(side: str, g: Geometry) -> list[Value]:
-    return [bore / g["shell_diameter"] for bore in _bores(g, side) if bore is not None]
-
-
-def _nozzle_room(g: Geometry) -> list[Value]:
-    ends = zip(NOZZLE_ENDS, _bores(g, "shell_side"), strict=True)
-    return [space_under(g, end) / end_space_for(bore) for end, bore in ends if bore is not None]
-
-
-_OF_GEOMETRY: dict[str, Callable[[Geometry], list[Value]]] = {
-    "exchanger.pitch_ratio": lambda g: [g["tube_pitch"] / g["tube_outer_diameter"]],
-    "length_ratio": lambda g: [
-        g.get("overall_tube_length", g["tube_length"]) / g["shell_diameter"]
-    ],
-    "spacing_ratio": lambda g: [g["baffle_spacing"] / g["shell_diameter"]],
-    "end_ratio": lambda g: [g[end] / g["baffle_spacing"] for end in ENDS],
-    "span_ratio": _spans,
-    "pass_room": lambda g: [g["shell_diameter"] / _smallest_shell(g["tube_passes"])],
-    "nozzle_room": _nozzle_room,
-    **{f"{side}.nozzle_ratio": partial(_nozzle_ratios, side) for side in SIDES},
-}
-
-
-def is_geometric(name: str) -> bool:
-    """Whether a quantity is known without a rating."""
-    return name in _OF_GEOMETRY or name.startswith("exchanger.")
-
-
-def annuity(cost: Cost) -> float:
-    """The share of a loan that is paid each year, interest included."""
-    rate = cost.interest_rate
-    return rate / -math.expm1(-cost.years * math.log1p(rate)) if rate else 1 / cost.years
 
 
 def _change(measures: Mapping[str, Value], side: str) -> Value:
@@ -101,18 +48,18 @@ def _atanh(x: Value) -> Value:
 
 
 class Basis(NamedTuple):
-    """What a design's figures need to know beside its problem."""
+    """What a design's quantities need to know beside its problem."""
 
     cost: Cost
     metal: Metal
 
 
-class Figures(ABC):
+class Quantities(ABC):
     """The quantities of one train at one set of conditions."""
 
-    def __init__(self, problem: Problem, basis: Basis) -> None:
-        self.problem, self.basis, self.cost = problem, basis, basis.cost
-        self.plan, self.inputs = problem.plan, problem.inputs
+    def __init__(self, posed: Problem, basis: Basis) -> None:
+        self.posed, self.basis, self.cost = posed, basis, basis.cost
+        self.plan, self.inputs = posed.plan, posed.inputs
 
     @abstractmethod
     def measures(self, shell: int | None) -> Mapping[str, Value]:
@@ -144,7 +91,7 @@ class Figures(ABC):
     @cached_property
     def span_screen(self) -> SpanScreen:
         flow = self.train["shell_side.flow"]
-        return SpanScreen(self.unit, self.problem.fluids, self.basis.metal, flow=flow)
+        return SpanScreen(self.unit, self.posed.fluids, self.basis.metal, flow=flow)
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -160,8 +107,8 @@ class Figures(ABC):
 
     def of(self, name: str) -> list[Value]:
         table, _, rest = name.partition(".")
-        if name in _OF_GEOMETRY:
-            return _OF_GEOMETRY[name]({**self.inputs, **self.geometry, "metal": self.basis.metal})
+        if name in OF_GEOMETRY:
+            return OF_GEOMETRY[name]({**self.inputs, **self.geometry, "metal": self.basis.metal})
         if table == "vibration":
             return self._vibration(rest)
         if name == "pressure_held":
@@ -176,7 +123,7 @@ class Figures(ABC):
                 self.cells(table, "wall_temperature"),
                 self.train.get(f"{table}.pressure_drop"),
             )
-            return wall_margins(self.problem.fluids[table], inlets, walls, drop)
+            return wall_margins(self.posed.fluids[table], inlets, walls, drop)
         if name == "entrance_momentum":
             ends = (self._density("shell_side", end) for end in NOZZLE_ENDS)
             momenta = self.unit.streams["shell_side"].momenta(*ends)
@@ -210,7 +157,7 @@ class Figures(ABC):
         if key == "nozzle_momentum":
             return self.unit.streams[table].nozzle_momentum(self._density(table))
         if key == "subcooling":
-            boils_at = boiling_point(self.problem.fluids[table])
+            boils_at = boiling_point(self.posed.fluids[table])
             assert boils_at is not None
             drop, outlet = (
                 self.train[f"{table}.{x}"] for x in ("pressure_drop", "outlet_temperature")
@@ -250,7 +197,7 @@ class Figures(ABC):
         return 1 - across / arrangements.driving_fraction("counter", a, b)
 
     def _density(self, side: str, end: str = "inlet") -> Value:
-        fluid = self.problem.fluids[side]
+        fluid = self.posed.fluids[side]
         if end == "inlet":
             return fluid.density(self.inputs[f"{side}.inlet_temperature"])
         temperature = self.train[f"{side}.outlet_temperature"]
@@ -268,7 +215,7 @@ class Figures(ABC):
 
     def _machs(self, side: str) -> list[Value]:
         """Of a gas at both ends: between or in the tubes, and in each nozzle."""
-        stream, fluid, machs = self.unit.streams[side], self.problem.fluids[side], []
+        stream, fluid, machs = self.unit.streams[side], self.posed.fluids[side], []
         for end in NOZZLE_ENDS:
             fluxes = [stream.mass_flux]
             fluxes += [sqrt(stream.nozzle_momentum(1.0, end))] if end in stream.nozzles else []
@@ -290,7 +237,7 @@ class Figures(ABC):
 
     def _running_cost(self) -> Value:
         hourly = self._single("pumping_power") / 1000 * self.cost.price_per_kwh
-        for side in self.problem.fluids:
+        for side in self.posed.fluids:
             if price := getattr(self.cost, f"{side}_price_per_tonne"):
                 hourly = hourly + 3.6 * self.inputs[f"{side}.flow"] * price
         return hourly * self.cost.hours_per_year
@@ -337,7 +284,7 @@ class Figures(ABC):
         return h / _atanh(h * tanh(u) / u)
 
 
-class Unrated(Figures):
+class Unrated(Quantities):
     """From the sizes alone: the geometric quantities, the area and the capital cost."""
 
     def measures(self, shell: int | None) -> Mapping[str, Value]:
@@ -347,11 +294,11 @@ class Unrated(Figures):
         return []
 
 
-class StateFigures(Figures):
+class StateQuantities(Quantities):
     """From the full model's state, of numbers or of Pyomo variables."""
 
-    def __init__(self, problem: Problem, basis: Basis, state: State) -> None:
-        super().__init__(problem, basis)
+    def __init__(self, posed: Problem, basis: Basis, state: State) -> None:
+        super().__init__(posed, basis)
         self.state = state
 
     def measures(self, shell: int | None) -> Mapping[str, Value]:
@@ -367,11 +314,11 @@ class StateFigures(Figures):
         return np.ravel(local(self.state, side, quantity)).tolist()
 
 
-class ResultFigures(Figures):
+class ResultQuantities(Quantities):
     """From a finished rating. Whatever the result states itself is taken from it."""
 
-    def __init__(self, problem: Problem, basis: Basis, result: Result) -> None:
-        super().__init__(problem, basis)
+    def __init__(self, posed: Problem, basis: Basis, result: Result) -> None:
+        super().__init__(posed, basis)
         self.result = result
 
     def measures(self, shell: int | None) -> Mapping[str, Value]:

@@ -1,13 +1,15 @@
 """What a rating's mechanical screens judge, as quantities that a design can be held to.
 
-Each takes the dotted measures of some shells, in order along the shell stream.
+``shells`` are the dotted measures of some shells, in order along the shell stream.
 """
 
 from collections.abc import Mapping, Sequence
 
+from stx_model.case import Case
 from stx_model.case.quantities import SIDES
 from stx_model.correlations.vibration_spans import Span
 from stx_model.hardware.metals import Metal
+from stx_model.hardware.nozzles import NOZZLE_ENDS
 from stx_model.maths import Value, sqrt
 from stx_model.model.films import Unit
 from stx_model.rating.mechanical.metal import Measures, hottest_metal, metal_share
@@ -22,6 +24,14 @@ def gauge_pressure(g: Mapping[str, Value], side: str) -> float:
     name = side.removesuffix("_side")
     pressure = g.get(f"{name}_design_pressure", g.get(f"{name}_inlet_pressure", ATMOSPHERE))
     return max(float(pressure) - ATMOSPHERE, 0.0)
+
+
+def bore_of(case: Case, side: str = "shell_side", end: str = "inlet") -> float | None:
+    return case.get(f"{side}.{end}_nozzle_diameter") or case.get(f"{side}.nozzle_diameter")
+
+
+def has_nozzles(case: Case, side: str) -> bool:
+    return any(bore_of(case, side, end) for end in NOZZLE_ENDS)
 
 
 def wall_strength(g: Mapping[str, Value], metal: Metal, temperature: Value) -> list[Value]:

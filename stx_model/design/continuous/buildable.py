@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stx_model.design.nonlinear_program import Programs
+from stx_model.design.continuous.program import Programs
 from stx_model.design.problem import Trial
 from stx_model.design.space import Space, Values
 from stx_model.hardware.baffles import ENDS
@@ -23,9 +23,9 @@ def still_free(space: Space) -> list[str]:
 
 def buildable(optimum: Trial, programs: Programs, spare: np.ndarray) -> list[Trial]:
     """The feasible whole designs next to an optimum, each optimised again; the best first."""
-    study = optimum.study
-    free, tried = still_free(study.space), set()
-    made_whole = (*study.space.shaping_the_count, "baffle_count")
+    problem = optimum.problem
+    free, tried = still_free(problem.space), set()
+    made_whole = (*problem.space.shaping_the_count, "baffle_count")
     designs: list[Trial] = []
 
     def held(values: Values) -> tuple:
@@ -37,7 +37,7 @@ def buildable(optimum: Trial, programs: Programs, spare: np.ndarray) -> list[Tri
             found = programs.solve(start, free, spare) if free else None
             if found and found.feasible:
                 designs.append(found.trial)
-            elif start.confirmed().feasible:
+            elif start.confirmed.feasible:
                 designs.append(start)
         designs.sort(key=lambda design: design.rank)
 
@@ -46,10 +46,10 @@ def buildable(optimum: Trial, programs: Programs, spare: np.ndarray) -> list[Tri
         if designs:
             break
     # A real layout has another length than the smooth one, and so may want another count.
-    while designs and study.space.smooth_count and study.space.follower == "baffle_spacing":
+    while designs and problem.space.smooth_count and problem.space.follower == "baffle_spacing":
         best = designs[0]
         beside = (best.values | {"baffle_count": best.values["baffle_count"] + n} for n in (-1, 1))
-        add(filter(None, (study.rate(values) for values in beside if held(values) not in tried)))
+        add(filter(None, (problem.rate(values) for values in beside if held(values) not in tried)))
         if designs[0] is best:
             break
     return designs
@@ -57,14 +57,14 @@ def buildable(optimum: Trial, programs: Programs, spare: np.ndarray) -> list[Tri
 
 def neighbours(optimum: Trial) -> Iterator[Iterator[Trial]]:
     """Whole designs, rated as they stand: first the nearest, and then a wider ring."""
-    study = optimum.study
-    layouts = _layouts(study.space, optimum.values)
-    counts = _baffle_counts(study.space, optimum.values)
+    problem = optimum.problem
+    layouts = _layouts(problem.space, optimum.values)
+    counts = _baffle_counts(problem.space, optimum.values)
     near = [layout | count for layout in layouts[:5] for count in counts[:2]]
     far = [layout | count for layout in layouts[:2] for count in counts[2:]]
     far += [layout | count for layout in layouts[5:13] for count in counts[:2]]
     for ring in (near, far):
-        yield filter(None, (study.rate(study.space.whole(values)) for values in ring))
+        yield filter(None, (problem.rate(problem.space.whole(values)) for values in ring))
 
 
 def _baffle_counts(space: Space, values: Values) -> list[Values]:

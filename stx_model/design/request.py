@@ -1,4 +1,4 @@
-"""From a case to the studies that it asks for."""
+"""From a case to the design problems that it asks for."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -11,23 +11,40 @@ from stx_model.case.checks.optimization import (
     in_mass_flows,
     operating_case,
 )
-from stx_model.case.optimize.keys import BUILD, MARGINS, SWAP, Bounds, Variable
+from stx_model.case.optimize.keys import (
+    BUILD,
+    MARGINS,
+    STANDARD,
+    SWAP,
+    Bounds,
+    Variable,
+    read_variables,
+)
 from stx_model.case.optimize.table import Cost, Optimize
-from stx_model.design import stock_sizes
+from stx_model.case.section import Origin
 from stx_model.design.builds import Build, foreign_keys, listed_builds, with_build
-from stx_model.design.chosen_case import Order
 from stx_model.design.operating_cases import Condition, conditions, swapped_name
-from stx_model.design.problem import Study
-from stx_model.design.space import Fitter, Space
+from stx_model.design.problem import DesignProblem
+from stx_model.design.space import LENGTHS, Fitter, Space
 from stx_model.errors import CaseError
 from stx_model.rating.rate import require_case
 
+USUAL_GAUGE = 14
+WALL = "tube_inner_diameter"
+_STANDS_FOR = {
+    WALL: ("tube_wall", "tube_bwg"),
+    "tube_length": LENGTHS,
+    "baffle_spacing": ("baffle_spacing", "baffle_count"),
+}
 _SAMPLES = 8
 """About how many points the screen takes for each combination, if some variables are continuous."""
 
 
-class Brief:
-    """Raises ``CaseError`` for a case that leaves nothing to choose, or nothing to choose by."""
+class Request:
+    """What a case asks to have designed.
+
+    Raises ``CaseError`` for a case that leaves nothing to choose, or nothing to choose by.
+    """
 
     def __init__(self, case: Case) -> None:
         self.given = require_case(case)
@@ -38,13 +55,18 @@ class Brief:
         self.varied = [in_mass_flows(case, v) for v in optimize.vary if v.name not in others]
         """The case's own variables that are numbers."""
         case = _without_unknowns(case, optimize, self.varied)
-        self.from_process_data = stock_sizes.from_process_data(case, optimize)
-        self.open_keys = stock_sizes.open_keys(case, optimize)
+        self._varied_keys = {v.name.removeprefix("exchanger.") for v in optimize.vary}
+        self.open_keys = self._open_keys(case)
+        """The sizes that the case neither gives nor varies."""
+        sizes = set(self.open_keys) - {WALL}
+        no_tubes = {"tube_outer_diameter", "tube_length"} <= sizes
+        self.from_process_data = no_tubes or (case.exchanger.shell_diameter is None and bool(sizes))
+        """Whether there is no exchanger to start from: no shell, or a shell with no tubes."""
         self.rules = optimize.rules
         if not self.from_process_data:
             self.rules = self.rules.for_a_given_exchanger()
-            if stock_sizes.WALL in self.open_keys:
-                case = case.with_values({"tube_bwg": stock_sizes.USUAL_GAUGE})
+            if WALL in self.open_keys:
+                case = case.with_values({"tube_bwg": USUAL_GAUGE})
         if limit := self.rules.applied("vibration", Bounds("velocity_ratio", None, None)).high:
             case = case.with_values({"method.vibration_limit": limit})  # a rating judges by it too
         self.case, self.cost = case, self._cost()
@@ -59,6 +81,21 @@ class Brief:
         limits = (*optimize.require, *(x for each in optimize.cases for x in each.require))
         names = (optimize.goal, *(bounds.name for bounds in limits))
         return bool(optimize.cost.written()) or any(name.endswith("_cost") for name in names)
+
+    @property
+    def priced(self) -> bool:
+        """Whether the result gives each design's cost."""
+        return self.asks_about_cost or self.from_process_data
+
+    def _open_keys(self, case: Case) -> list[str]:
+        varied = self._varied_keys
+        keys = [k for k in case.exchanger.missing if varied.isdisjoint(_STANDS_FOR.get(k, (k,)))]
+        if keys and case.exchanger.type != "shell-and-tube":
+            raise CaseError(
+                f"exchanger.{keys[0]} is missing, and the built-in catalogue has only "
+                "shell-and-tube exchangers. Give its value, or vary it under [optimize.vary]."
+            )
+        return keys
 
     def _cost(self) -> Cost:
         """The case's prices, with the way of pricing a shell settled."""
@@ -86,15 +123,16 @@ class Brief:
             )
 
     def left_open(self, *keys: str) -> bool:
-        return stock_sizes.left_open(self.case, self.optimize, *keys)
+        """Whether the case neither gives nor varies any of these keys of ``[exchanger]``."""
+        return {*self._varied_keys, *self.case.exchanger.written()}.isdisjoint(keys)
 
-    def studies(self) -> Iterator[Study]:
+    def problems(self) -> Iterator[DesignProblem]:
         """Of an exchanger that the case gives: one for each build, on each choice of sides."""
-        standard = stock_sizes.standard_variables(self.open_keys)
+        stock = stock_variables(self.open_keys)
         for swapped, found in self.sides.items():
-            variables = [*self.variables(swapped), *standard]
+            variables = [*self.variables(swapped), *stock]
             for build, built in self.built(found, self.builds):
-                yield self.study(built, variables, swapped, build)
+                yield self.problem(built, variables, swapped, build)
 
     def built(
         self, found: Sequence[Condition], builds: Iterable[Build]
@@ -123,34 +161,32 @@ class Brief:
                 variables.append(flows[name]._replace(name=key))
         return variables
 
-    def study(
+    def problem(
         self,
         found: Sequence[Condition],
         variables: Iterable[Variable],
         swapped: bool,
         chosen: Collection[str],
         fitter: Fitter | None = None,
-    ) -> Study:
+    ) -> DesignProblem:
         """Variables that have no meaning for the exchanger of these cases are left out."""
         foreign = [f"exchanger.{key}" for key in foreign_keys(found[0].case.exchanger)]
         variables = [variable for variable in variables if variable.name not in foreign]
         samples = 1 if all(variable.choices for variable in variables) else _SAMPLES
         check_catalogue_size([samples, *(len(variable.choices) or 1 for variable in variables)])
         space = Space(found[0].case, variables, chosen, fitter)
-        return Study(space, found, self.optimize, swapped, self.rules, self.cost)
+        return DesignProblem(space, found, self.optimize, swapped, self.rules, self.cost)
 
     def given_cases(self) -> list[Case]:
         """Each operating case on the exchanger that the file itself gives."""
         return [self.given, *(operating_case(self.given, each) for each in self.optimize.cases)]
 
-    def chosen(self, order: Order) -> dict[str, float | str]:
-        """The best design's value of each thing that the search settled, by its dotted name."""
-        study, exchanger = order.study, order.results[0].exchanger
-        keys = study.space.chosen | ({"tube_length"} if self.from_process_data else set())
-        chosen = {f"exchanger.{key}": x for key, x in exchanger.items() if key in keys - {"insert"}}
-        for condition, case in zip(study.conditions, order.cases, strict=True):
-            chosen |= {key: case.get(f"{side}.flow") for side, key in condition.flows.items()}
-        return {name: x for name, x in chosen.items() if x is not None}
+
+def stock_variables(keys: Iterable[str]) -> list[Variable]:
+    """The standard choices of those keys that have them. The count stands for the spacing."""
+    keys = ({"baffle_spacing": "baffle_count"}.get(key, key) for key in keys)
+    table = {key: {"choices": "standard"} for key in keys if f"exchanger.{key}" in STANDARD}
+    return list(read_variables(table, "optimize.vary", Origin())[0])
 
 
 def _without_unknowns(case: Case, optimize: Optimize, varied: list[Variable]) -> Case:

@@ -16,8 +16,9 @@ import numpy as np
 from stx_model.case.quantities import SIDES
 from stx_model.correlations import arrangements
 from stx_model.correlations.tube_heat import Stretch
-from stx_model.design.limited_quantities import Basis, Figures, Unrated, annuity
-from stx_model.design.problem import ON_THE_LIMIT, Study
+from stx_model.design.limits.purchase_cost import annuity
+from stx_model.design.limits.quantities import Basis, Quantities, Unrated
+from stx_model.design.problem import DesignProblem
 from stx_model.design.space import Values
 from stx_model.fluids import Fluid
 from stx_model.maths import Value
@@ -60,13 +61,13 @@ class _Properties:
         return table
 
 
-class Screened(Figures):
+class Screened(Quantities):
     """Arrays have a row for each zone or node, and a column for each candidate."""
 
     def __init__(
-        self, problem: Problem, basis: Basis, count: int, zones: int = 8, sweeps: int = 8
+        self, posed: Problem, basis: Basis, count: int, zones: int = 8, sweeps: int = 8
     ) -> None:
-        super().__init__(problem, basis)
+        super().__init__(posed, basis)
         plan = self.plan
         self.inlets = (
             self.inputs[f"{SIDES[0]}.inlet_temperature"],
@@ -90,19 +91,14 @@ class Screened(Figures):
                 break
         self._pressure_drops()
 
-    def with_margin(self, problem: Problem) -> Self:
+    def with_margin(self, posed: Problem) -> Self:
         """The twin that has less area or other fouling, with the same film coefficients."""
         twin = copy(self)
-        Figures.__init__(twin, problem, self.basis)
-        extra = problem.inputs[EXTRA_FOULING]
-        for cached in (
-            "train",
-            "end_shells",
-            "span_screen",
-            "spans",
-            *["unit"] * bool(np.any(extra)),
-        ):
+        Quantities.__init__(twin, posed, self.basis)
+        for cached in ("train", "end_shells", "span_screen", "spans"):
             vars(twin).pop(cached, None)
+        if np.any(extra := posed.inputs[EXTRA_FOULING]):
+            vars(twin).pop("unit", None)
         twin.overall = 1 / (1 / self.overall + extra)
         twin._take(*twin._network())
         if self.plan.kind != "lumped":
@@ -123,7 +119,7 @@ class Screened(Figures):
         return at_nodes[path.upstream.ravel()], at_nodes[path.downstream.ravel()]
 
     def _fluid(self, side: str, temperature: np.ndarray) -> _Properties:
-        return _Properties(self.problem.fluids[side], self.inlets, temperature)
+        return _Properties(self.posed.fluids[side], self.inlets, temperature)
 
     def _stretch(self, side: str) -> Stretch:
         zone = np.arange(self.zones)[:, None]
@@ -254,47 +250,39 @@ class Screened(Figures):
         return list(np.broadcast_to(values, self.overall.shape))
 
 
-def screen(
-    study: Study, values: Values, count: int, **coarseness: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The estimated objective of each candidate, and its margins with a row for each limit.
+def screen(problem: DesignProblem, values: Values, count: int, **coarseness: int) -> np.ndarray:
+    """A column of estimates for each candidate: its score, and then its margin of each limit.
 
     The candidates share their structure. One that cannot be built has NaN throughout.
     """
-    if study.templates(values) is None:
-        return np.full(count, np.nan), np.full((len(study.limits), count), np.nan)
-    with np.errstate(all="ignore"):
-        geometry = study.space.geometry(values)
-        runs: list[Screened] = []
-        for run, problem in zip(study.runs, study.problems(values, geometry), strict=True):
-            if run.margin:
-                runs.append(runs[study.conditions.index(run.condition)].with_margin(problem))
-            else:
-                runs.append(Screened(problem, study.basis, count, **coarseness))
-        rows = [study.weighted(study.goal, runs), *study.worst_margins(runs, study.limits)]
-        table = np.array([np.broadcast_to(row, count) for row in rows], float)
-        sound = study.space.fits(geometry) & np.isfinite(table.sum(axis=0) + runs[0].heat[0])
+    if problem.templates(values) is None:
+        return np.full((1 + len(problem.limits), count), np.nan)
+    geometry = problem.space.geometry(values)
+    runs: list[Screened] = []
+    for run, posed in zip(problem.runs, problem.posed(values, geometry), strict=True):
+        if run.margin:
+            runs.append(runs[problem.run_of(run.condition.name)].with_margin(posed))
+        else:
+            runs.append(Screened(posed, problem.basis, count, **coarseness))
+    rows = [problem.weighted(problem.goal, runs), *problem.worst_margins(runs, problem.limits)]
+    table = np.array([np.broadcast_to(row, count) for row in rows], float)
+    sound = problem.space.fits(geometry) & np.isfinite(table.sum(axis=0) + runs[0].heat[0])
     table[:, ~sound] = np.nan
-    return table[0], table[1:]
+    table[0] = problem.score(table[0])
+    return table
 
 
-def score(study: Study, objective: np.ndarray | float) -> np.ndarray:
-    """The logarithm of an objective, turned so that more is better."""
-    return -study.sense * np.log(np.maximum(objective, 1e-300))
-
-
-def ceiling(study: Study, values: Values) -> np.ndarray:
+def ceiling(problem: DesignProblem, values: Values) -> np.ndarray:
     """The best that each candidate's score could be, from its sizes; NaN if they break a limit."""
-    with np.errstate(all="ignore"):
-        geometry = study.space.geometry(values)
-        sizes = Unrated(next(study.of_conditions(values, geometry)), study.basis)
-        sound = study.space.fits(geometry)
-        for limit in (limit for limit in study.limits if limit.geometric):
-            for size in sizes.of(limit.name):
-                sound = sound & (limit.margin(size) >= -ON_THE_LIMIT)
-        best = 1e-300 if study.sense > 0 else 1e300
-        if study.goal in KNOWN_FROM_SIZES:
-            [best] = sizes.of(study.goal)
-        elif study.goal == "annual_cost":
-            best = annuity(study.basis.cost) * sizes.of("capital_cost")[0]
-        return np.where(sound, score(study, best), np.nan)
+    geometry = problem.space.geometry(values)
+    sizes = Unrated(next(problem.of_conditions(values, geometry)), problem.basis)
+    sound = problem.space.fits(geometry)
+    for limit in (limit for limit in problem.limits if limit.geometric):
+        for size in sizes.of(limit.name):
+            sound = sound & limit.met_by(size)
+    best = 1e-300 if problem.sense > 0 else 1e300
+    if problem.goal in KNOWN_FROM_SIZES:
+        [best] = sizes.of(problem.goal)
+    elif problem.goal == "annual_cost":
+        best = annuity(problem.basis.cost) * sizes.of("capital_cost")[0]
+    return np.where(sound, problem.score(best), np.nan)

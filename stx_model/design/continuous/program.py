@@ -23,8 +23,9 @@ from pyomo.core import (
 
 from stx_model.case.optimize.keys import MARGINS
 from stx_model.case.quantities import INPUTS
-from stx_model.design.limited_quantities import StateFigures
-from stx_model.design.problem import ON_THE_LIMIT, Trial
+from stx_model.design.limits.limit import ON_THE_LIMIT
+from stx_model.design.limits.quantities import StateQuantities
+from stx_model.design.problem import Trial
 from stx_model.design.space import Values, inputs_of
 from stx_model.hardware.baffles import baffle_thickness
 from stx_model.model.blocks import Train, fluid_medium
@@ -32,13 +33,19 @@ from stx_model.model.films import Unit
 from stx_model.model.problem import AREA_FACTOR, EXTRA_FOULING
 from stx_model.solver import IpoptSolver
 
-_OPTIONS = {"max_iter": 80, "tol": 1e-8, "mu_init": 1e-3}
+IPOPT_OPTIONS = {
+    "max_iter": 80,
+    "tol": 1e-8,
+    "mu_init": 1e-3,
+    "constr_mult_init_max": 0.0,  # at these prices IPOPT would estimate multipliers and drop them
+    "mumps_pivot_order": 0,  # AMD, which was measured to be the quickest
+}
 _REACH = 4.0
 """The factor by which a variable may leave its range, when the range itself is in question."""
 _MODELS_KEPT = 6
 _PLATES = "exchanger.support_plates"
 """It stays a plain number, since it decides how the ends of a span are held."""
-_FIRM = 1e3
+FIRM = 1e3
 """The price of easing a limit by its whole scale, where the objective at the start is 1."""
 
 
@@ -58,11 +65,11 @@ class Optimum:
 
 
 class Programs:
-    """Solves a study's nonlinear programs, keeping a model for each set of equations."""
+    """Solves a problem's nonlinear programs, keeping a model for each set of equations."""
 
     def __init__(self) -> None:
         self._models: dict[Hashable, _Program] = {}
-        self._firm = _FIRM
+        self._firm = FIRM
         self.iterations = 0
 
     def solve(
@@ -73,33 +80,37 @@ class Programs:
         Every limit that needs a rating keeps a margin of ``spare``, which may have a value for
         each. If the limits cannot all be met, the optimum has ``reliefs``.
         """
-        costs = np.full(len(start.study.limits), self._firm)
+        costs = np.full(len(start.problem.limits), self._firm)
         return self._on_its_grid(start, free, _Aim(1.0, costs, spare))
 
     def ease(self, start: Trial, free: Sequence[str], eased: Collection[int]) -> Optimum | None:
         """The point that eases these limits least, and the others only if it must."""
-        costs = np.array([1.0 if i in eased else _FIRM for i in range(len(start.study.limits))])
+        costs = np.array([1.0 if i in eased else FIRM for i in range(len(start.problem.limits))])
         # A trace of the goal settles the variables that the limits leave open.
         return self._on_its_grid(start, free, _Aim(1e-4, costs, 0.0))
 
     def raise_prices(self) -> None:
         """For a problem in which it paid to ease a limit that could have been met."""
-        self._firm = 1e3 * _FIRM
+        self._firm = 1e3 * FIRM
 
     def _on_its_grid(self, start: Trial, free: Sequence[str], aim: "_Aim") -> Optimum | None:
         """An optimum at which a rating would choose another grid is solved for again on that."""
-        found = self._run(start, free, aim)
-        again = start.study.rate(found.trial.values) if found else None
+        problem = start.problem
+        if (found := self._run(start, free, aim)) is None:
+            return None
+        if _equations(found.trial) == _equations(start) and problem.is_on_its_grid(found.trial):
+            return found
+        again = problem.rate(found.trial.values)
         if again and _equations(again) != _equations(start):
             return self._run(again, free, aim) or found
         return found
 
     def _run(self, start: Trial, free: Sequence[str], aim: "_Aim") -> Optimum | None:
-        key = (id(start.study), _plans(start))
+        key = (start.problem, _plans(start))
         program = self._models.pop(key, None) or _Program(start)
         self._models = dict([*self._models.items(), (key, program)][-_MODELS_KEPT:])
         program.pose(start, free, aim)
-        run = IpoptSolver().solve(program.model, options=_OPTIONS).solver
+        run = IpoptSolver().solve(program.model, options=IPOPT_OPTIONS).solver
         self.iterations += run.iterations
         return program.optimum(start, free) if run.termination_condition == "optimal" else None
 
@@ -121,7 +132,7 @@ def _sizes(trial: Trial) -> Values:
 
     The baffles' thickness comes from a table that steps, and so stays that of the start.
     """
-    space = trial.study.space
+    space = trial.problem.space
     g = space.geometry(trial.values)
     if space.has_bundle:
         g["baffle_thickness"] = float(baffle_thickness(g))
@@ -130,7 +141,7 @@ def _sizes(trial: Trial) -> Values:
 
 def _equations(trial: Trial) -> Hashable:
     """What must be the same at an optimum as at its start."""
-    gas = any(limit.name == "vibration.sound" for limit in trial.study.limits)
+    gas = any(limit.name == "vibration.sound" for limit in trial.problem.limits)
     return _plans(trial), gas and _sizes(trial)["baffle_thickness"]
 
 
@@ -138,18 +149,18 @@ class _Program:
     """Every dimension is a variable that all trains share: fixed, free, or tied to the free."""
 
     def __init__(self, start: Trial) -> None:
-        self.study = study = start.study
+        self.problem = problem = start.problem
         self.model = model = ConcreteModel(name="design")
         geometry = _sizes(start)
-        flows = [key for condition in study.conditions for key in condition.flows.values()]
+        flows = [key for condition in problem.conditions for key in condition.flows.values()]
         model.design = Var([*geometry, *flows])
-        model.train = Block(range(len(study.runs)))
+        model.train = Block(range(len(problem.runs)))
         self.trains, runs = [], []
-        for index, (run, rated) in enumerate(zip(study.runs, start.runs, strict=True)):
+        for index, (run, rated) in enumerate(zip(problem.runs, start.runs, strict=True)):
             shared = {f"exchanger.{key}": model.design[key] for key in geometry}
             shared |= {f"{s}.flow": model.design[key] for s, key in run.condition.flows.items()}
             inputs = {name: float(x) for name, x in rated.inputs.items()} | shared
-            media = {side: fluid_medium(fluid) for side, fluid in rated.problem.fluids.items()}
+            media = {side: fluid_medium(fluid) for side, fluid in rated.posed.fluids.items()}
             train = Train(model.train[index], rated.plan, inputs, media)
             if run.margin == "check.overdesign":
                 _free(train.inputs[AREA_FACTOR], 0.01, 100.0)
@@ -159,11 +170,13 @@ class _Program:
                 )
             self.trains.append(train)
             inputs |= {name: train.inputs[name] for name in (AREA_FACTOR, EXTRA_FOULING)}
-            runs.append(StateFigures(rated.problem.with_inputs(inputs), study.basis, train.symbols))
+            runs.append(
+                StateQuantities(rated.posed.with_inputs(inputs), problem.basis, train.symbols)
+            )
         self._state_limits(runs)
         model.weight = Var(initialize=1.0)
         model.weight.fix()
-        self.goal = study.weighted(study.goal, runs)
+        self.goal = problem.weighted(problem.goal, runs)
         easing = sum(model.cost[index] * relief for index, relief in model.relief.items())
         model.goal = Objective(expr=model.weight * self.goal + easing)
         model.dual = Suffix(direction=Suffix.IMPORT)
@@ -171,8 +184,8 @@ class _Program:
         model.scaling_factor[model.goal] = 1.0
         self._tied: Hashable = None
 
-    def _state_limits(self, runs: Sequence[StateFigures]) -> None:
-        model, limits = self.model, self.study.limits
+    def _state_limits(self, runs: Sequence[StateQuantities]) -> None:
+        model, limits = self.model, self.problem.limits
         model.relief = Var(range(len(limits)), bounds=(0, None))
         model.cost = Var(range(len(limits)), initialize=1.0)
         model.cost.fix()
@@ -199,7 +212,7 @@ class _Program:
         if held != self._tied:
             self._tie(start.values, free)
             self._tied = held
-        for train, run, rated in zip(self.trains, self.study.runs, start.runs, strict=True):
+        for train, run, rated in zip(self.trains, self.problem.runs, start.runs, strict=True):
             train.load(rated.state)
             train.scale({name: value(x) for name, x in train.inputs.items()} | rated.state)
             for name in (AREA_FACTOR, EXTRA_FOULING) if run.margin else ():
@@ -209,10 +222,10 @@ class _Program:
             relief.set_value(max(-float(start.margins[index]), 0.0))
             model.cost[index].set_value(float(aim.costs[index]))
             model.spare[index].set_value(float(spares[index]))
-        model.weight.set_value(aim.goal * self.study.sense / (abs(start.objective) or 1.0))
+        model.weight.set_value(aim.goal * self.problem.sense / (abs(start.objective) or 1.0))
 
     def _tie(self, values: Values, free: Sequence[str]) -> None:
-        model, space = self.model, self.study.space
+        model, space = self.model, self.problem.space
         model.del_component("ties")
         model.ties = Block()
         symbols = values | {key: model.design[key] for key in free}
@@ -233,20 +246,22 @@ class _Program:
             _free(variable, 1.0 if key == "baffle_count" else low, high)
 
     def optimum(self, start: Trial, free: Sequence[str]) -> Optimum:
-        model, study = self.model, self.study
+        model, problem = self.model, self.problem
         values = start.values | {key: model.design[key].value for key in free}
         states = [train.state() for train in self.trains]
         runs = [
-            StateFigures(rated.problem.with_inputs({n: s[n] for n in train.inputs}), study.basis, s)
+            StateQuantities(
+                rated.posed.with_inputs({n: s[n] for n in train.inputs}), problem.basis, s
+            )
             for rated, train, s in zip(start.runs, self.trains, states, strict=True)
         ]
-        margins = np.array(study.worst_margins(runs, study.limits), float)
+        margins = np.array(problem.worst_margins(runs, problem.limits), float)
         prices = [
             sum(sense * model.dual[row] for sense, row in rows) / (limit.scale * model.weight.value)
-            for limit, rows in zip(study.limits, self.rows, strict=True)
+            for limit, rows in zip(problem.limits, self.rows, strict=True)
         ]
         reliefs = np.array([relief.value for relief in model.relief.values()], float)
-        trial = Trial(study, values, float(value(self.goal)), margins, runs)
+        trial = Trial(problem, values, float(value(self.goal)), margins, runs)
         return Optimum(trial, np.array(prices), np.where(reliefs > ON_THE_LIMIT, reliefs, 0.0))
 
 

@@ -8,8 +8,9 @@ programs that cite it. It ranks designs, and is no quotation.
 import math
 from collections.abc import Mapping
 
+from stx_model.case.optimize.table import Cost
 from stx_model.case.quantities import SIDES
-from stx_model.design.mechanical import gauge_pressure
+from stx_model.design.limits.mechanical import gauge_pressure
 from stx_model.hardware.construction import Construction, construction_of
 from stx_model.maths import Value, at_least, at_most, broken_line, exp, log
 
@@ -58,6 +59,12 @@ def purchase_cost(area: Value, g: Mapping[str, Value], metal: str) -> Value:
     feet = g.get("overall_tube_length", g["tube_length"]) / _FOOT
     factors = (a + exp(b * (x - math.log(100)))) * broken_line(feet, _LENGTH_FACTORS, 0.001)
     return _pressure_factor(*(gauge_pressure(g, side) for side in SIDES)) * factors * base
+
+
+def annuity(cost: Cost) -> float:
+    """The share of a loan that is paid each year, interest included."""
+    rate = cost.interest_rate
+    return rate / -math.expm1(-cost.years * math.log1p(rate)) if rate else 1 / cost.years
 
 
 def _head(construction: Construction) -> str:

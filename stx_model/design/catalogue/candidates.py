@@ -1,4 +1,4 @@
-"""Every combination of a study's choices, by number, without ever listing them all."""
+"""Every combination of a problem's choices, by number, without ever listing them all."""
 
 import math
 from collections.abc import Callable, Iterator

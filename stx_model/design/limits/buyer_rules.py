@@ -10,10 +10,10 @@ from stx_model.case import Case
 from stx_model.case.optimize.keys import Bounds
 from stx_model.case.optimize.table import MAIN_CASE
 from stx_model.case.quantities import SIDES
-from stx_model.design.limits import has_no_wall
-from stx_model.design.mechanical import gauge_pressure
+from stx_model.design.limits.mechanical import gauge_pressure, has_nozzles
+from stx_model.design.limits.phase import wall_limits
+from stx_model.design.limits.practice_rules import Rule, has_no_wall
 from stx_model.design.operating_cases import Condition
-from stx_model.design.phase_limits import wall_limits
 from stx_model.design.space import LENGTHS, Space
 from stx_model.fluids import Fluid
 from stx_model.hardware import nozzles, tema
@@ -26,14 +26,14 @@ from stx_model.rating.mechanical.metal import MOST_FIXED_DIFFERENCE, tube_metal
 from stx_model.rating.verification import inlet_pressure
 from stx_model.rating.warnings.flow_path import MOST_DROP_ACROSS_BAFFLE, MOST_RANGE_ACROSS_BAFFLE
 
-OVERDESIGN = 0.05
-LENGTH_RATIO = (3.0, 15.0)
+_OVERDESIGN = 0.05
+_LENGTH_RATIO = (3.0, 15.0)
 _FEWEST_BAFFLES = 5
-WALL_MARGIN = 2.0
+_WALL_MARGIN = 2.0
 """K, from the clean wall to where a liquid would boil or freeze."""
 FOULS = 3e-4
 """m2 K/W. A stream with this allowance or more must be kept moving, and its surface brushed."""
-LARGEST_TUBE_NOZZLE = 0.7
+_LARGEST_TUBE_NOZZLE = 0.7
 """Over the shell's diameter. It stands on a head, and no bundle lies under it."""
 _USUAL_DROP, _USUAL_GAS_LOSS = 70e3, 0.05
 _TUBE_VELOCITY, _SHELL_VELOCITY = (1.0, 3.0), (0.3, 1.5)
@@ -49,15 +49,13 @@ _FASTEST_WATER = {
 _SELF_SCOURING = 6e-3
 """Pa s. At this viscosity, 1 m/s of laminar flow has the wall shear of water at 1 m/s."""
 
-Rule = tuple[str, Bounds]
-
 
 def fouls(case: Case, side: str) -> bool:
     fouling = case.get(f"{side}.fouling")
     return max(fouling if isinstance(fouling, tuple | list) else [fouling]) >= FOULS
 
 
-def is_water(fluid: Fluid, temperature: float) -> bool:
+def _is_water(fluid: Fluid, temperature: float) -> bool:
     """By its properties, since a case need not name it."""
     return bool(
         fluid.density(temperature) > 800
@@ -74,7 +72,7 @@ def usual_drop(case: Case, side: str) -> float:
     return _USUAL_DROP
 
 
-def has_drop_limit(condition: Condition, side: str) -> bool:
+def _has_drop_limit(condition: Condition, side: str) -> bool:
     stated = (f"{side}.pressure_drop", f"shells.{side}.pressure_drop", f"{side}.outlet_pressure")
     allowed = condition.case.get(f"{side}.allowed_pressure_drop")
     return allowed is not None or any(bounds.name in stated for bounds in condition.require)
@@ -98,18 +96,14 @@ def shape_rules(space: Space, case: Case, asked: frozenset[str]) -> Iterator[Rul
     if not space.has_bundle:
         return
     if "length_ratio" in asked or space.chooses("shell_diameter", *LENGTHS):
-        yield "length_ratio", Bounds("length_ratio", *LENGTH_RATIO)
+        yield "length_ratio", Bounds("length_ratio", *_LENGTH_RATIO)
     if _counts_baffles(space, asked):
         yield "few_baffles", Bounds("exchanger.baffle_count", fewest_baffles(space), None)
-    largest = {"shell_side": nozzles.LARGEST_NOZZLE, "tube_side": LARGEST_TUBE_NOZZLE}
+    largest = {"shell_side": nozzles.LARGEST_NOZZLE, "tube_side": _LARGEST_TUBE_NOZZLE}
     for side in (side for side in SIDES if has_nozzles(case, side)):
         yield "nozzle_fit", Bounds(f"{side}.nozzle_ratio", None, largest[side])
     if space.kind == "baffled" and has_nozzles(case, "shell_side"):
         yield "nozzle_fit", Bounds("nozzle_room", 1.0, None)
-
-
-def has_nozzles(case: Case, side: str) -> bool:
-    return any(key.endswith("nozzle_diameter") for key in getattr(case, side).written())
 
 
 def service_rules(
@@ -118,7 +112,7 @@ def service_rules(
     """What each operating case must keep."""
     case = condition.case
     if condition.requirement():
-        yield "overdesign", Bounds("check.overdesign", OVERDESIGN, None)
+        yield "overdesign", Bounds("check.overdesign", _OVERDESIGN, None)
     if space.kind == "lumped":
         return
     for side in SIDES:
@@ -128,10 +122,10 @@ def service_rules(
         if (fluid := case.fluid(side)) is None:
             continue
         if any(wall_limits(case, side)):
-            yield "wall_phase_change", Bounds(f"{side}.wall_margin", WALL_MARGIN, None)
+            yield "wall_phase_change", Bounds(f"{side}.wall_margin", _WALL_MARGIN, None)
         if not fluid.complete:
             continue
-        if not has_drop_limit(condition, side) and (
+        if not _has_drop_limit(condition, side) and (
             "pressure_drop" in asked or not pumping_is_priced
         ):
             yield "pressure_drop", Bounds(f"{side}.pressure_drop", None, usual_drop(case, side))
@@ -166,7 +160,7 @@ def _velocities(space: Space, case: Case, side: str, fluid: Fluid) -> Iterator[R
     if fluid.is_gas:
         fastest = (tema.MAX_NOZZLE_MOMENTUM["tube_side"] / float(fluid.density(inlet))) ** 0.5
     yield "velocity", Bounds(f"cells.{side}.velocity", None, fastest)
-    water = is_water(fluid, inlet)
+    water = _is_water(fluid, inlet)
     if fluid.is_gas or not (water or fouls(case, side)):
         return
     low, high = _TUBE_VELOCITY if in_tubes else _SHELL_VELOCITY

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stx_model.design.candidates import Candidates, Progress
-from stx_model.design.limits import Limit
-from stx_model.design.problem import ON_THE_LIMIT, Study, Trial
-from stx_model.design.screen import KNOWN_FROM_SIZES, ceiling, score, screen
+from stx_model.design.catalogue.candidates import Candidates, Progress
+from stx_model.design.catalogue.screen import KNOWN_FROM_SIZES, ceiling, screen
+from stx_model.design.limits.limit import ON_THE_LIMIT, Limit
+from stx_model.design.problem import DesignProblem, Trial
 
 BEST_FEW = 5
 MOST_RATINGS = 400
@@ -40,12 +40,12 @@ _WHOLE, _SIFTED = _Effort(10_000, 12, math.inf), _Effort(2_500, 2, 4)
 class Catalogue:
     """One search. Arrays have a column for each screened candidate.
 
-    Row 0 is the logarithm of the objective, turned so that more is better; the rest are margins.
+    Row 0 is its score, and the rest are its margins.
     """
 
     def __init__(
         self,
-        study: Study,
+        problem: DesignProblem,
         progress: Progress,
         bar: float = math.inf,
         sifted: np.ndarray | None = None,
@@ -54,8 +54,8 @@ class Catalogue:
 
         ``sifted`` are the only candidates to look at, by number, if a sieve has been at work.
         """
-        self.study, self.progress, self.bar = study, progress, bar
-        self.candidates = Candidates(study.space)
+        self.problem, self.progress, self.bar = problem, progress, bar
+        self.candidates = Candidates(problem.space)
         self._among = np.arange(self.candidates.size) if sifted is None else sifted
         self._batch, self._calibration, self._long_shots = _WHOLE if sifted is None else _SIFTED
         self._ceilings = self._lay_out()
@@ -66,14 +66,14 @@ class Catalogue:
         """False if the limit on ratings ended the search for the very best."""
         self.trials: dict[int, Trial] = {}
         self._numbers = np.empty(0, int)
-        self._estimates = np.empty((len(study.limits) + 1, 0))
+        self._estimates = np.empty((len(problem.limits) + 1, 0))
         self._open = np.empty(0, bool)
         self._errors: list[np.ndarray] = []
         self._best: dict[int, Trial] = {}
         """The best feasible design of each family."""
-        least = [_LEAST_THERMAL_DOUBT if x.thermal else _LEAST_DOUBT for x in study.limits]
-        exact = [study.goal in KNOWN_FROM_SIZES, *(limit.geometric for limit in study.limits)]
-        first = _LEAST_THERMAL_DOUBT if study.goal == "duty" else _LEAST_DOUBT
+        least = [_LEAST_THERMAL_DOUBT if x.thermal else _LEAST_DOUBT for x in problem.limits]
+        exact = [problem.goal in KNOWN_FROM_SIZES, *(limit.geometric for limit in problem.limits)]
+        first = _LEAST_THERMAL_DOUBT if problem.goal == "duty" else _LEAST_DOUBT
         self._least_doubt = np.where(exact, 0.0, [first, *least])
 
     def search(self, most: int = BEST_FEW) -> list[Trial]:
@@ -108,76 +108,68 @@ class Catalogue:
             self._screen(np.setdiff1d(among, self._numbers))
         if not len(self._numbers):
             self._screen(np.unique(np.linspace(0, self.candidates.size - 1, 20_000).astype(int)))
-        for row in range(-1, len(self.study.limits) * each_limit) if len(self._numbers) else ():
-            # First the least shortfall of all; then, for each limit, those that fail it alone.
-            margins = self._corrected()[1:]
-            for column in nearest_to(self.study, margins, row)[:tries]:
-                if self._open[column]:
-                    self._rate(int(column))
+        # First the least shortfall of all; then, for each limit, those that fail it alone.
+        for row in range(-1, len(self.problem.limits) if each_limit else 0):
+            self._rate_open(nearest_to(self.problem, self._corrected()[1:], row)[:tries])
         return list(self.trials.values())
 
     def binding(self, best: Trial) -> list[Limit]:
         """The limits that are all that stands in the way of some better design."""
-        study = self.study
-        for row in range(len(study.limits)):
+        problem = self.problem
+        for row in range(len(problem.limits)):
             estimates = self._corrected()
-            better = np.flatnonzero(estimates[0] > score(study, best.objective) + 1e-9)
-            for column in better[nearest_to(study, estimates[1:, better], row)[:1]]:
-                if self._open[column]:
-                    self._rate(int(column))
+            better = np.flatnonzero(estimates[0] > best.score + 1e-9)
+            self._rate_open(better[nearest_to(problem, estimates[1:, better], row)[:1]])
         better_ones = (trial for trial in self.trials.values() if trial.rank < best.rank)
         return [broken[0] for trial in better_ones if len(broken := trial.broken()) == 1]
 
     def _lay_out(self) -> np.ndarray:
         """The best that row 0 could be, from the geometry alone; NaN if that breaks a limit."""
-        study, size = self.study, len(self._among)
+        problem, size = self.problem, len(self._among)
         ceilings = np.full(size, np.nan)
         for places, chosen in self.candidates.groups(self._among):
             self.progress(f"Laying out candidates: {places[-1] + 1:,} of {size:,}")
-            if study.templates(chosen) is not None:
-                with np.errstate(all="ignore"):
-                    ceilings[places] = ceiling(study, study.space.whole(chosen))
+            if problem.templates(chosen) is not None:
+                ceilings[places] = ceiling(problem, problem.space.whole(chosen))
         return ceilings
-
-    def _score(self, objective: np.ndarray | float) -> np.ndarray:
-        return score(self.study, objective)
 
     def _screen(self, numbers: np.ndarray) -> None:
         estimates = np.empty((len(self._estimates), len(numbers)))
         for places, chosen in self.candidates.groups(numbers):
             self.screened += len(places)
             self.progress(f"Screening candidates: {self.screened:,} of {len(self._among):,}")
-            with np.errstate(all="ignore"):
-                objective, margins = screen(self.study, self.study.space.whole(chosen), len(places))
-            estimates[0, places], estimates[1:, places] = self._score(objective), margins
+            values = self.problem.space.whole(chosen)
+            estimates[:, places] = screen(self.problem, values, len(places))
         hopeless = np.where(np.isnan(estimates[0]), np.inf, (estimates[1:] < _HOPELESS).sum(axis=0))
         kept = np.isfinite(hopeless) & (hopeless <= max(hopeless.min(initial=np.inf), 1))
         self._numbers = np.append(self._numbers, numbers[kept])
         self._estimates = np.hstack([self._estimates, estimates[:, kept]])
         self._open = np.append(self._open, np.ones(kept.sum(), bool))
 
+    def _rate_open(self, columns: np.ndarray) -> None:
+        for column in columns[self._open[columns]].tolist():
+            self._rate(column)
+
     def _rate(self, column: int) -> bool:
         """Whether the candidate meets every limit."""
         number = int(self._numbers[column])
         self._open[column] = False
         self.progress(f"Rating with the full model: candidate {len(self._errors) + 1}")
-        trial = self.study.rate(self.study.space.whole(self.candidates.one(number)))
+        trial = self.problem.rate(self.problem.space.whole(self.candidates.one(number)))
         if trial is None:
             return False
         estimate = self._estimates[:, column]
-        error = np.append(self._score(trial.objective), trial.margins) - estimate
+        error = np.append(trial.score, trial.margins) - estimate
         self._errors.append(error / _sizes(estimate))
         family = int(self.candidates.family(np.asarray(number)))
-        self.trials[number] = trial = trial.confirmed() if trial.rank < self.bar else trial
+        self.trials[number] = trial = trial.confirmed if trial.rank < self.bar else trial
         if trial.feasible and trial.rank < self.bar:
             self._best[family] = min(self._best.get(family, trial), trial, key=_order)
         return trial.feasible
 
     def _to_beat(self, wanted: int) -> float:
-        scores = sorted(
-            (float(self._score(t.objective)) for t in self._best.values()), reverse=True
-        )
-        least = score_of_rank(self.study, self.bar)
+        scores = sorted((trial.score for trial in self._best.values()), reverse=True)
+        least = self.problem.score_of_rank(self.bar)
         return max(scores[wanted - 1] + 1e-12, least) if len(scores) >= wanted else least
 
     def _corrected(self, columns: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -208,7 +200,7 @@ class Catalogue:
         bar = np.full(len(columns), to_beat)
         families = self.candidates.family(self._numbers[columns])
         for family, trial in self._best.items():
-            bar[families == family] = max(to_beat, self._score(trial.objective) + 1e-12)
+            bar[families == family] = max(to_beat, trial.score + 1e-12)
         hopeful = (hope[0] > bar) & (hope[1:] >= 0).all(axis=0)
         if len(self._errors) < self._calibration and not hopeful.any():
             hopeful = hope[0] > bar
@@ -219,26 +211,22 @@ class Catalogue:
         safety = (estimates[1:] / doubt[1:])[rated].min(axis=0, initial=np.inf)
         merit = np.where(safety >= 0, estimates[0].round(12), -np.inf)
         # Of baffles that do equally well, as in a condensing vapour, a designer fits the fewest.
-        ties = self._numbers[columns] if self.study.space.fitter else -columns
+        ties = self._numbers[columns] if self.problem.space.fitter else -columns
         return int(columns[np.lexsort((ties, safety.round(6), merit))[-1]])
 
 
-def score_of_rank(study: Study, rank: float) -> float:
-    return float(score(study, abs(rank))) if math.isfinite(rank) else -np.inf
-
-
-def shortfalls(study: Study, margins: np.ndarray) -> np.ndarray:
+def shortfalls(problem: DesignProblem, margins: np.ndarray) -> np.ndarray:
     """By how much each limit is missed. A little heat takes much area, and so counts for more."""
-    weights = np.array([[_THERMAL_WEIGHT if limit.thermal else 1.0] for limit in study.limits])
+    weights = np.array([[_THERMAL_WEIGHT if limit.thermal else 1.0] for limit in problem.limits])
     return weights * np.maximum(-margins, 0.0)
 
 
-def nearest_to(study: Study, margins: np.ndarray, row: int) -> np.ndarray:
+def nearest_to(problem: DesignProblem, margins: np.ndarray, row: int) -> np.ndarray:
     """The columns that seem to fail one limit alone, the nearest to it first.
 
     With a ``row`` of -1, every column in order of its whole shortfall.
     """
-    short = shortfalls(study, margins)
+    short = shortfalls(problem, margins)
     if row < 0:
         return np.argsort(short.sum(axis=0), kind="stable")
     others = short.sum(axis=0) - short[row]
@@ -255,4 +243,4 @@ def _sizes(estimates: np.ndarray) -> np.ndarray:
 
 def _order(trial: Trial) -> tuple[float, float]:
     """By objective, and among equals by the least pumping."""
-    return float(f"{trial.rank:.12g}"), trial.study.weighted("pumping_power", trial.runs)
+    return float(f"{trial.rank:.12g}"), trial.problem.weighted("pumping_power", trial.runs)
