@@ -1,6 +1,7 @@
 """Designs seeded random services: python -m tests.benchmarks.design [COUNT [FIRST SEED]]
 
 Each must end in a design that a buyer would take, or in a statement of conflict whose advice works.
+A cooler of CO2 near its critical point is then timed against the median of those designs.
 """
 
 import sys
@@ -13,10 +14,25 @@ import stx_model as stx
 from tests.design.orderable import advice_taken, faults
 from tests.design.random_services import random_service
 
+CO2_COOLER = {
+    "shell_side": {
+        "fluid": "CO2",
+        "flow": "20 t/h",
+        "inlet_pressure": "80 bar",
+        "inlet_temperature": "110 degC",
+        "outlet_temperature": "33 degC",
+    },
+    "tube_side": {
+        "fluid": "water",
+        "flow": "60 t/h",
+        "inlet_pressure": "4 bar",
+        "inlet_temperature": "25 degC",
+    },
+}
 
-def run(seed):
+
+def run(case):
     """The outcome, what there is to say of it, and the processor time of the design."""
-    case = random_service(seed)
     for side in ("shell_side", "tube_side"):
         case.fluid(side)  # loading a property library is no part of designing
     started = time.process_time()
@@ -44,10 +60,11 @@ def _advice_works(case, error):
     return True
 
 
-def main(count=100, first=0):
+def random_designs(count, first):
+    """Reports on them, and returns the median time."""
     outcomes, times = Counter(), []
     for seed in range(first, first + count):
-        outcome, said, seconds = run(seed)
+        outcome, said, seconds = run(random_service(seed))
         print(f"seed {seed}: {outcome} in {seconds:.1f} s: {said}", flush=True)
         outcomes[outcome] += 1
         times.append(seconds)
@@ -56,6 +73,14 @@ def main(count=100, first=0):
     print(
         f"Processor time of a design: median {median:.1f} s, 95 % {usual:.1f} s, most {most:.1f} s"
     )
+    return median
+
+
+def main(count=100, first=0):
+    median = random_designs(count, first)
+    outcome, said, seconds = run(stx.Case(**CO2_COOLER))
+    print(f"CO2 cooler: {outcome} in {seconds:.1f} s: {said}")
+    print(f"That is {seconds / median:.1f} ordinary designs, against a target of at most 3")
 
 
 if __name__ == "__main__":

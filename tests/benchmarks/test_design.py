@@ -4,5 +4,5 @@ from tests.benchmarks import design
 
 
 def test_the_design_run_reports(capsys):
-    design.main(1, 19)
+    assert design.random_designs(1, 19) > 0
     assert "a sound design: 1" in capsys.readouterr().out
