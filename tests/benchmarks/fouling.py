@@ -1,7 +1,6 @@
 """Coverage of the 95 % intervals, and time and memory against the number of rows.
 
 Run ``python -m tests.benchmarks.fouling``. It takes about a quarter of an hour, on Linux.
-With the argument ``row`` it measures only what one row of the crude train costs.
 """
 
 import json
@@ -63,23 +62,8 @@ def crude_train(model):
         run(f"Six-shell crude train, {model}", case, rows, foulings * years)
 
 
-def row_cost():
-    """A row of the example, against one re-solve of the same grid at another row's inputs."""
-    case, marks = stx.example("crude-fouling", ["parts=8"]), []
-    data = Path(stx.__file__).with_name("examples") / "crude-fouling.csv"
-    result = estimate_fouling(case, data, progress=lambda *_: marks.append(time.process_time()))
-    outlets, solves = simulated.model_outlets(case), []
-    for row in [row for row in result.rows if row.flag is None][10:30]:
-        outlets(*(x for name, x in row.reconciled.items() if "outlet" not in name), row.fouling)
-        solves.append(time.process_time())
-    row, solve = ((times[-1] - times[0]) / (len(times) - 1) for times in (marks, solves))
-    print(f"A row: {row:.3f} s, or {row / solve:.1f} re-solves")
-
-
 if __name__ == "__main__":
-    if sys.argv[1:] == ["row"]:
-        row_cost()
-    elif sys.argv[1:]:
+    if sys.argv[1:]:
         measure(*sys.argv[1:])
     else:
         counterflow()

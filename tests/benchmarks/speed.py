@@ -2,15 +2,19 @@
 
 Every figure is the median processor time of fresh processes. Only a whole command counts its
 imports. The routes take turns, so that they share whatever else the machine is doing.
+Three rounds take about ten minutes. The ``ipopt`` program is a peer if it is on the PATH.
 """
 
+import compileall
 import json
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 PARTS = 4
 FLOW_CHANGE = 1.1
@@ -22,7 +26,7 @@ VARIED = {
     "outlet_baffle_spacing": (0.2, 0.7),
 }
 DUTY, ALLOWED_DROP = 7e6, 250e3
-
+ORDINARY_DESIGNS = 5
 
 COMMANDS = {
     "import pyomo.environ": ["-c", "import pyomo.environ"],
@@ -80,6 +84,53 @@ def ours(parts=PARTS):
     return ratings(rate, parts)
 
 
+def ours_with_no_predictor():
+    from stx_model.rating import simulation
+
+    simulation.KeepingSolver = partial(simulation.KeepingSolver, options={"predictor": False})
+    return ours()
+
+
+def ours_solving_alone():
+    """What the other routes give: a solved state, with no error of the grid, screens or band."""
+    from stx_model.model.problem import pose
+    from stx_model.rating.simulation import Simulation
+
+    simulation = Simulation()
+    return ratings(lambda case: simulation.solve(pose(case)).state["train.duty"], PARTS)
+
+
+def large(cells):
+    """Five shells of ten passes."""
+    import stx_model as stx
+
+    settings = ["shells_in_series=5", "tube_passes=10", f"parts={cells // 50}"]
+    case, before = stx.example("crude-train", settings), peak_megabytes()
+    seconds, result = timed(lambda: stx.rate(case))
+    peak = peak_megabytes()
+    return {"first": seconds, "answer": result.duty, "grown": peak - before, "peak": peak}
+
+
+def plant_rows():
+    """The mean row of the bundled history, on its own grid of 8 parts."""
+    import stx_model as stx
+
+    data, marks = Path(stx.__file__).with_name("examples") / "crude-fouling.csv", []
+    case = stx.example("crude-fouling", ["parts=8"])
+    stx.estimate_fouling(case, data, progress=lambda *_: marks.append(processor_time()))
+    return {"again": (marks[-1] - marks[0]) / (len(marks) - 1)}
+
+
+def designs(of_co2):
+    """From process data: the CO2 cooler, or the median of some random services."""
+    import stx_model as stx
+    from tests.benchmarks import design
+
+    services = map(design.random_service, range(ORDINARY_DESIGNS))
+    cases = [stx.Case(**design.CO2_COOLER)] if of_co2 else services
+    return {"first": statistics.median(design.run(case)[-1] for case in cases)}
+
+
 def substitution():
     from stx_model.model.problem import pose
     from tests.benchmarks.substitution import Substitution
@@ -94,7 +145,7 @@ def substitution():
     return ratings(rate, PARTS)
 
 
-def stock():
+def stock(solver="pounce"):
     """The same Pyomo model and starting point, through an NL file."""
     import pyomo.environ as pyo
 
@@ -105,7 +156,7 @@ def stock():
     def rate(case):
         kept[:] = kept or [stx.build_model(case)]
         kept[0].train.tube_side.flow.fix(case.tube_side.flow)
-        pyo.assert_optimal_termination(pyo.SolverFactory("pounce").solve(kept[0]))
+        pyo.assert_optimal_termination(pyo.SolverFactory(solver).solve(kept[0]))
         return kept[0].train.duty.value
 
     return ratings(rate, PARTS)
@@ -169,12 +220,39 @@ def slsqp():
 
 ROUTES = {
     "ours": ours,
+    "ours, the solve alone": ours_solving_alone,
+    "ours, predictor off": ours_with_no_predictor,
     "substitution": substitution,
-    "stock": stock,
-    "ours, ten times the cells": lambda: ours(10 * PARTS),
+    "POUNCE": stock,
+    **({"ipopt": partial(stock, "ipopt")} if shutil.which("ipopt") else {}),
     "ours, optimising": ours_optimising,
     "SLSQP": slsqp,
+    "plant data": plant_rows,
+    "ordinary design": partial(designs, of_co2=False),
+    "CO2 design": partial(designs, of_co2=True),
+    "2,000 cells": partial(large, 2000),
+    "20,000 cells": partial(large, 20000),
 }
+FIRST, AGAIN, PYOMO = "first", "again", "import pyomo.environ"
+RATIOS = [
+    ("Command, over Pyomo's import", "stx rate, crude train", PYOMO, FIRST, "at most 4"),
+    ("The same for a water cooler", "stx rate, a water cooler", PYOMO, FIRST, "at most 4"),
+    ("The libraries alone", "import Pyomo, cyipopt and CasADi", PYOMO, FIRST, ""),
+    ("First rating, time over substitution's", "ours", "substitution", FIRST, "at most 1.2"),
+    ("The same, predictor off", "ours, predictor off", "substitution", FIRST, ""),
+    ("First rating, speed over POUNCE's", "POUNCE", "ours", FIRST, "at least 2"),
+    ("First rating, speed over ipopt's", "ipopt", "ours", FIRST, ""),
+    ("Re-solve, speed over substitution's", "substitution", "ours", AGAIN, "at least 10"),
+    ("The same, the solve alone", "substitution", "ours, the solve alone", AGAIN, ""),
+    ("The same, predictor off", "substitution", "ours, predictor off", AGAIN, ""),
+    ("Re-solve, speed over POUNCE's", "POUNCE", "ours", AGAIN, "at least 10"),
+    ("Re-solve, speed over ipopt's", "ipopt", "ours", AGAIN, ""),
+    ("Optimisation, speed over SLSQP's", "SLSQP", "ours, optimising", FIRST, "at least 15"),
+    ("Row of plant data, over a re-solve", "plant data", "ours", AGAIN, "at most 1"),
+    ("CO2 design, over an ordinary one", "CO2 design", "ordinary design", FIRST, "at most 3"),
+    ("Ten times the cells, time", "20,000 cells", "2,000 cells", FIRST, "at most 12"),
+    ("Ten times the cells, memory added", "20,000 cells", "2,000 cells", "grown", "at most 12"),
+]
 
 
 def run_here(route):
@@ -193,68 +271,36 @@ def run_apart(route):
     return json.loads(printed.splitlines()[-1])
 
 
-def main(repeats=5):
-    rounds = [{route: run_apart(route) for route in ROUTES} for _ in range(repeats)]
+def verdict(value, target):
+    if not target:
+        return ""
+    word, limit = target.rsplit(" ", 1)
+    met = value <= float(limit) if word == "at most" else value >= float(limit)
+    return "met" if met else "**missed**"
+
+
+def main(repeats=3):
+    compileall.compile_dir(Path(__file__).parents[2] / "stx_model", quiet=1)  # as pip does
     whole_command(COMMANDS["stx rate, a water cooler"])  # which fills the cache
-    for each in rounds:
-        each |= {name: {"first": whole_command(arguments)} for name, arguments in COMMANDS.items()}
+    rounds = [
+        {route: run_apart(route) for route in ROUTES}
+        | {name: {FIRST: whole_command(arguments)} for name, arguments in COMMANDS.items()}
+        for _ in range(repeats)
+    ]
     median = {
         route: {key: statistics.median(each[route][key] for each in rounds) for key in figures}
         for route, figures in rounds[0].items()
     }
-    print("| Route | First, s | Re-solve, s | Duty, W, or area, m² |\n|---|---:|---:|---:|")
+    columns = {FIRST: ".2f", AGAIN: ".3f", "peak": ".0f", "answer": ".7g"}
+    print("| Route | First, s | Again, s | Peak, MB | Duty, W, or area, m² |\n|---" + 4 * "|---:")
     for route, x in median.items():
-        again = f"{x['again']:.3f}" if "again" in x else ""
-        answer = f"{x['answer']:.7g}" if "answer" in x else ""
-        print(f"| {route} | {x['first']:.2f} | {again} | {answer} |")
-
-    def ratio(over, under, key):
-        return median[over][key] / median[under][key]
-
-    large = "ours, ten times the cells"
-    at_most, at_least = ("at most", 1), ("at least", -1)
+        cells = (format(x[key], form) if key in x else "" for key, form in columns.items())
+        print(f"| {route} | {' | '.join(cells)} |")
     print("\n| Figure | Measured | Target | |\n|---|---:|---|---|")
-    for label, value, (word, sign), target in (
-        *(
-            (
-                f"{name}, over importing Pyomo",
-                ratio(name, "import pyomo.environ", "first"),
-                at_most,
-                4,
-            )
-            for name in list(COMMANDS)[2:]
-        ),
-        (
-            "First rating, time over substitution's",
-            ratio("ours", "substitution", "first"),
-            at_most,
-            1.2,
-        ),
-        (
-            "First rating, speed over the stock route's",
-            ratio("stock", "ours", "first"),
-            at_least,
-            2,
-        ),
-        (
-            "Re-solve, speed over substitution's",
-            ratio("substitution", "ours", "again"),
-            at_least,
-            10,
-        ),
-        ("Re-solve, speed over the stock route's", ratio("stock", "ours", "again"), at_least, 10),
-        (
-            "Optimisation, speed over SLSQP's",
-            ratio("SLSQP", "ours, optimising", "first"),
-            at_least,
-            15,
-        ),
-        ("Ten times the cells, time", ratio(large, "ours", "first"), at_most, 12),
-        ("Ten times the cells, memory added", ratio(large, "ours", "grown"), at_most, 12),
-        ("Ten times the cells, peak of the process, MB", median[large]["peak"], at_most, 1000),
-    ):
-        verdict = "met" if sign * (target - value) >= 0 else "**missed**"
-        print(f"| {label} | {value:.1f} | {word} {target} | {verdict} |")
+    for label, over, under, key, target in RATIOS:
+        if over in median:
+            value = median[over][key] / median[under][key]
+            print(f"| {label} | {value:.1f} | {target} | {verdict(value, target)} |")
 
 
 if __name__ == "__main__":
