@@ -12,12 +12,11 @@ from typing import Self
 
 from stx_model.correlations.tube_heat import DuctFlow, Stretch
 from stx_model.correlations.wall import power_law_wall_factor
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.shell_types import SHELL_TYPES
 from stx_model.maths import Keep, Value
 from stx_model.model.circular import Place
 from stx_model.model.plan import Plan
-
-Geometry = Mapping[str, Value]
 
 
 @dataclass(frozen=True)

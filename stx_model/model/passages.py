@@ -11,11 +11,12 @@ from stx_model.correlations import bell_delaware, kern, tube_friction, tube_heat
 from stx_model.correlations.tube_heat import TUBE_SETS, TURBULENT_REYNOLDS, DuctFlow, Stretch
 from stx_model.correlations.wall import power_law_wall_factor
 from stx_model.hardware.baffles import BAFFLES
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.fins import flow_diameter
 from stx_model.hardware.geometry import open_tubes
-from stx_model.hardware.lattice import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS, centre_circle, open_share
 from stx_model.maths import Keep, Value, keep_log, sqrt
-from stx_model.model.passage import Fit, Geometry, Passage
+from stx_model.model.passage import Fit, Passage
 from stx_model.model.plan import Plan
 from stx_model.model.stream_analysis import StreamAnalysisShell
 from stx_model.model.surfaces import OUTER_SURFACES
@@ -65,10 +66,9 @@ class CrossflowShell(Passage):
     def __init__(self, plan: Plan, g: Geometry, keep: Keep) -> None:
         self.surface = OUTER_SURFACES[plan.construction.outer_surface](g)
         self.diameter, self.layout = flow_diameter(g), g["tube_layout"]
-        lattice, pitch = LAYOUTS[self.layout], g["tube_pitch"]
-        centres = g["bundle_diameter"] - g["tube_outer_diameter"]
+        lattice, pitch, centres = LAYOUTS[self.layout], g["tube_pitch"], centre_circle(g)
         lane = g["shell_diameter"] - g["bundle_diameter"]
-        width = lane + centres * (pitch - self.diameter) / (lattice.effective_pitch * pitch)
+        width = lane + centres * open_share(g)
         self.flow_area = keep_log(keep, "crossflow_area", g["tube_length"] * width)
         self.rows = keep_log(keep, "crossflow_rows", centres / (lattice.row_pitch * pitch))
         bypass = bell_delaware.open_bypass(lane / width, g["sealing_strip_pairs"], self.rows)

@@ -10,9 +10,10 @@ from stx_model.correlations import bell_delaware, stream_analysis
 from stx_model.correlations.tube_heat import DuctFlow, Stretch
 from stx_model.correlations.wall import power_law_wall_factor
 from stx_model.hardware.baffles import smooth_baffle_thickness
+from stx_model.hardware.construction import Geometry
 from stx_model.maths import Keep, Value, exp, mix
 from stx_model.model.circular import Place
-from stx_model.model.passage import Fit, Geometry, Passage
+from stx_model.model.passage import Fit, Passage
 from stx_model.model.plan import Plan
 
 
