@@ -1,8 +1,10 @@
-"""One reader for tables of properties and of plant data, as CSV or xlsx."""
+"""One reader for tables of properties and of plant data, as CSV or xlsx.
+
+It is `reader.read_table`, which is not imported here: most ratings read no such file.
+"""
 
 from stx_model.tables.headings import DATE, Column
 from stx_model.tables.options import TableOptions
-from stx_model.tables.reader import read_table
 from stx_model.tables.table import MOST_ROWS, Table
 
-__all__ = ["DATE", "MOST_ROWS", "Column", "Table", "TableOptions", "read_table"]
+__all__ = ["DATE", "MOST_ROWS", "Column", "Table", "TableOptions"]

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -36,18 +35,6 @@ from stx_model.units.parsing import unit_converter, unit_fits
 _SAMPLE = 50
 
 
-class _Arrangement(NamedTuple):
-    """What stands where in a file."""
-
-    headings: Headings
-    matches: list[Match]
-    clock: int | None
-    """The place of a column that gives the dates their time of day."""
-    rows: list[Row]
-    notes: list[Row]
-    others: dict[str, list[Cell]]
-
-
 def read_table(
     path: str | Path, wanted: Sequence[Column], options: TableOptions | None = None
 ) -> Table:
@@ -57,10 +44,6 @@ def read_table(
     refuse_unknown_keys(options.columns, names, "columns")
     refuse_unknown_keys(options.units, names, "units")
     headings = find_headings(read_grids(Path(path), options), wanted, options, str(path))
-    return _read_values(_arrange(headings, wanted, options), options)
-
-
-def _arrange(headings: Headings, wanted: Sequence[Column], options: TableOptions) -> _Arrangement:
     grid, start = headings.grid, headings.rows.stop
     everything = list(itertools.islice(grid.rows(), 2 * MOST_ROWS + start + 1))
     above, own = everything[: headings.rows.start], everything[headings.rows.start : start]
@@ -93,12 +76,6 @@ def _arrange(headings: Headings, wanted: Sequence[Column], options: TableOptions
         Row(headings.row.line, [title]) for title, c in others.items() if grid.across and not any(c)
     ]
     column_units.refuse_factors(matches, [*above, *own, *below, *later, *remarks], options, grid)
-    return _Arrangement(headings, matches, clock, rows, notes, others)
-
-
-def _read_values(arrangement: _Arrangement, options: TableOptions) -> Table:
-    headings, matches, clock, rows, notes, others = arrangement
-    grid = headings.grid
     cells = {m.column.name: _cells(rows, m.place, grid) for m in matches}
     matches = [_with_unit_of_cells(match, cells, headings, options) for match in matches]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from stx_model.case.fluid.values import read_number
 from stx_model.errors import CaseError
-from stx_model.fluids.names import Mixture
+from stx_model.fluids.fluid import Mixture
 from stx_model.suggestions import quoted
 from stx_model.units.parsing import parse_quantity, split_quantity
 

@@ -20,10 +20,9 @@ from stx_model.case.fluid.table import read_inline_table, read_table_file, table
 from stx_model.errors import CaseError, prefixed
 from stx_model.fluids import Fluid
 from stx_model.fluids.compression import Compression
-from stx_model.fluids.fluid import DENSEST_GAS, PROPERTIES
+from stx_model.fluids.fluid import DENSEST_GAS, PROPERTIES, Mixture
 from stx_model.fluids.given import PropertyTable
 from stx_model.fluids.named import named_fluid
-from stx_model.fluids.names import Mixture
 from stx_model.suggestions import printable, quoted, refuse_unknown_keys
 from stx_model.tables import TableOptions
 
