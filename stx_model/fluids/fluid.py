@@ -11,6 +11,7 @@ from stx_model.errors import CaseError
 from stx_model.fluids.compression import Compression
 from stx_model.fluids.curves import Function, IntegrableBrokenLine, Polynomial
 from stx_model.maths import Value
+from stx_model.units.constants import ZERO_CELSIUS
 
 PROPERTIES = ("density", "heat_capacity", "conductivity", "viscosity")
 ROOM_TEMPERATURE = 298.15
@@ -48,7 +49,7 @@ def common_range(*ranges: tuple[float, float] | None) -> tuple[float, float] | N
 
 
 def shown_temperature(temperature: float) -> str:
-    return f"{temperature:.2f} K ({temperature - 273.15:z.2f} °C)"
+    return f"{temperature:.2f} K ({temperature - ZERO_CELSIUS:z.2f} °C)"
 
 
 class Caution(NamedTuple):

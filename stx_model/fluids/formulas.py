@@ -7,13 +7,12 @@ from stx_model.errors import CaseError
 from stx_model.fluids.curves import Function, LogDynamicViscosity, Polynomial
 from stx_model.fluids.fluid import DENSEST_GAS, ROOM_TEMPERATURE, Fluid
 from stx_model.maths import Value, exp, log
+from stx_model.units.constants import SIXTY_FAHRENHEIT, ZERO_CELSIUS
 
-_ZERO_CELSIUS = 273.15
-_SIXTY_FAHRENHEIT = (60 + 459.67) / 1.8
 _WATER_AT_SIXTY = 999.016
 _CENTISTOKES = 1e-6
 _THINNEST_OIL = 0.21 * _CENTISTOKES
-_CRAGOE_TEMPERATURES = (_ZERO_CELSIUS, _ZERO_CELSIUS + 200)
+_CRAGOE_TEMPERATURES = (ZERO_CELSIUS, ZERO_CELSIUS + 200)
 _CRAGOE_GRAVITIES = (17, 50)
 
 
@@ -53,11 +52,11 @@ class OilDensity:
         return cls(_WATER_AT_SIXTY * 141.5 / (131.5 + api_gravity))
 
     def __call__(self, temperature: Value) -> Value:
-        growth = self._expansion * (temperature - _SIXTY_FAHRENHEIT)
+        growth = self._expansion * (temperature - SIXTY_FAHRENHEIT)
         return self.at_sixty * exp(growth * (-1 - 0.8 * growth))
 
     def slope(self, temperature: Value) -> Value:
-        growth = self._expansion * (temperature - _SIXTY_FAHRENHEIT)
+        growth = self._expansion * (temperature - SIXTY_FAHRENHEIT)
         return -self._expansion * (1 + 1.6 * growth) * self(temperature)
 
     @property
@@ -120,9 +119,9 @@ def petroleum_fluid(
     return Fluid(
         name,
         source,
-        Polynomial((heat * (0.388 + 0.00045 * 32), heat * 0.00045 * 1.8), _ZERO_CELSIUS),
+        Polynomial((heat * (0.388 + 0.00045 * 32), heat * 0.00045 * 1.8), ZERO_CELSIUS),
         density,
-        Polynomial((conduction, -conduction * 0.0003 * 1.8), _ZERO_CELSIUS),
+        Polynomial((conduction, -conduction * 0.0003 * 1.8), ZERO_CELSIUS),
         LogDynamicViscosity(Walther.through(cold, hot), density),
         _CRAGOE_TEMPERATURES,
     )

@@ -16,7 +16,7 @@ from stx_model.fluids.composition import Composition
 from stx_model.fluids.fluid import PROPERTIES
 from stx_model.fluids.names import Incompressible
 from stx_model.fluids.phases import IncompressiblePhase
-from stx_model.units.constants import ATMOSPHERE, GAS_CONSTANT
+from stx_model.units.constants import ATMOSPHERE, GAS_CONSTANT, ZERO_CELSIUS
 
 MEASURED_SOLUTIONS = {
     "67-56-1": "MMA",
@@ -302,8 +302,8 @@ class LiquidRule(Rule):
             ):
                 yield (
                     f"This aqueous mixture is measured up to {100 * STRONGEST_MEASURED:.0f} % by "
-                    f"mass and {hottest - 273.15:.0f} °C. Beyond that mixing rules are weak, and "
-                    "its viscosity may be off by 30 %."
+                    f"mass and {hottest - ZERO_CELSIUS:.0f} °C. Beyond that mixing rules are "
+                    "weak, and its viscosity may be off by 30 %."
                 )
         elif WATER in mixture.numbers:
             yield (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stx_model.errors import CaseError
+from stx_model.errors import CaseError, prefixed
 from stx_model.fluids.component import NEAR_CRITICAL, WATER, load_component
 from stx_model.fluids.composition import Composition
 from stx_model.fluids.envelope import (
@@ -47,17 +47,14 @@ def compose(mixture: Mixture) -> Composition:
     moles: dict[str, float] = {}
     named: dict[tuple[str, ...], str] = {}
     for name, share in mixture.shares:
-        try:
+        with prefixed(f"The component {quoted(name)}: "):
             parts = find_component(name)
             mass = sum(x * load_component(cas).molar_mass for cas, x in parts.items())
-        except CaseError as error:
-            raise CaseError(f"The component {quoted(name)}: {error}") from None
         if (other := named.setdefault(tuple(parts), name)) != name:
             raise CaseError(f"{quoted(other)} and {quoted(name)} are one chemical. List it once.")
+        amount = share / mass if mixture.basis == "mass" else share
         for cas, x in parts.items():
-            moles[cas] = moles.get(cas, 0.0) + x * share / (
-                mass if mixture.basis == "mass" else 1.0
-            )
+            moles[cas] = moles.get(cas, 0.0) + x * amount
     return Composition.of(moles)
 
 

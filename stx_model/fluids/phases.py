@@ -13,6 +13,7 @@ from stx_model.errors import CaseError
 from stx_model.fluids.fluid import Caution, PhaseLimit, PhaseLimits
 from stx_model.fluids.names import Incompressible
 from stx_model.fluids.process_liquids import ProcessLiquid
+from stx_model.units.constants import ZERO_CELSIUS
 
 _WATER_MOLAR_MASS = 18.015
 # An incompressible's properties ignore pressure, but CoolProp withholds them where it would boil.
@@ -179,7 +180,8 @@ class IncompressiblePhase(NamedPhase):
         if code == "MITSW":
             # UNESCO (1983), in g/kg: not every version of CoolProp has this one.
             salinity = 1000 * fraction
-            return 273.15 - 0.0575 * salinity + 1.710523e-3 * salinity**1.5 - 2.155e-4 * salinity**2
+            celsius = -0.0575 * salinity + 1.710523e-3 * salinity**1.5 - 2.155e-4 * salinity**2
+            return ZERO_CELSIUS + celsius
         return self._state().keyed_output(CoolProp.iT_freeze)
 
     def _boiling_point(self, pressure: float) -> float | None:

@@ -11,8 +11,8 @@ from numpy.polynomial.polynomial import polyval
 from stx_model.fluids.fluid import PROPERTIES
 from stx_model.fluids.formulas import petroleum_fluid
 from stx_model.maths import mix, step
+from stx_model.units.constants import ZERO_CELSIUS
 
-_CELSIUS = 273.15
 _TEG_MOLAR_MASS = 0.150173
 
 ISO_GRADES = {
@@ -36,7 +36,7 @@ class ProcessLiquid:
 
 
 def _solar_salt(temperature: np.ndarray) -> list[np.ndarray]:
-    celsius = temperature - _CELSIUS
+    celsius = temperature - ZERO_CELSIUS
     return [
         2090 - 0.636 * celsius,
         1443 + 0.172 * celsius,
@@ -80,7 +80,7 @@ def _oil_gravity(grade: int) -> float:
 
 
 def _lubricating_oil(grade: int, temperature: np.ndarray) -> list[np.ndarray]:
-    points = (_CELSIUS + 40, 1e-6 * grade), (_CELSIUS + 100, 1e-6 * ISO_GRADES[grade])
+    points = (ZERO_CELSIUS + 40, 1e-6 * grade), (ZERO_CELSIUS + 100, 1e-6 * ISO_GRADES[grade])
     oil = petroleum_fluid(141.5 / _oil_gravity(grade) - 131.5, *points)
     return [oil.values(name, temperature) for name in PROPERTIES]
 
@@ -96,14 +96,14 @@ TRIETHYLENE_GLYCOL = ProcessLiquid(
 PROCESS_LIQUIDS = {
     "solar salt": ProcessLiquid(
         "60 % NaNO3 and 40 % KNO3, by Zavoico (SAND2001-2100)",
-        (_CELSIUS + 260, _CELSIUS + 600),
-        _CELSIUS + 238,
+        (ZERO_CELSIUS + 260, ZERO_CELSIUS + 600),
+        ZERO_CELSIUS + 238,
         _solar_salt,
     ),
     "HITEC": ProcessLiquid(
         "53 % KNO3, 40 % NaNO2 and 7 % NaNO3, by Du and others (2018)",
         (440.0, 800.0),
-        _CELSIUS + 142,
+        ZERO_CELSIUS + 142,
         _hitec,
     ),
     "triethylene glycol": TRIETHYLENE_GLYCOL,
@@ -111,8 +111,8 @@ PROCESS_LIQUIDS = {
         f"ISO VG {grade}": ProcessLiquid(
             f"a usual mineral oil of {grade} cSt at 40 °C, viscosity index 95 and specific gravity "
             f"{_oil_gravity(grade):.3f}, as a petroleum fraction",
-            (_CELSIUS, _CELSIUS + 200),
-            _CELSIUS - 12,
+            (ZERO_CELSIUS, ZERO_CELSIUS + 200),
+            ZERO_CELSIUS - 12,
             functools.partial(_lubricating_oil, grade),
         )
         for grade in ISO_GRADES

@@ -16,10 +16,10 @@ import numpy as np
 from stx_model.errors import CaseError
 from stx_model.maths import Value, at_least, at_most, broken_line
 from stx_model.suggestions import quoted
+from stx_model.units.constants import ZERO_CELSIUS
 
 __all__ = ["CARBON_STEEL", "METALS", "Metal", "find_metal", "likely_metal"]
 
-_CELSIUS = 273.15
 _FITTED = (150.0, 1000.0)
 """Kelvin. Conductivity and modulus are held beyond, so that both stay positive."""
 
@@ -47,7 +47,7 @@ class Metal:
     @property
     def hottest(self) -> float:
         """The temperature up to which the allowable stress is known."""
-        return max(self.stresses) + _CELSIUS
+        return max(self.stresses) + ZERO_CELSIUS
 
     def conductivity(self, temperature: Value) -> Value:
         """W/(m K): a straight line through the table.
@@ -63,7 +63,7 @@ class Metal:
         >>> round(CARBON_STEEL.modulus(473.15) / 1e9)
         193
         """
-        return 1e9 * _polynomial(self._modulus_parabola, _within_fit(temperature) - _CELSIUS)
+        return 1e9 * _polynomial(self._modulus_parabola, _within_fit(temperature) - ZERO_CELSIUS)
 
     def allowable_stress(self, temperature: Value) -> Value:
         """Pa: straight lines between the table's points, level beyond its ends.
@@ -71,7 +71,7 @@ class Metal:
         >>> round(CARBON_STEEL.allowable_stress(400.0) / 1e6)
         92
         """
-        return 1e6 * broken_line(temperature - _CELSIUS, self.stresses, 2.0)
+        return 1e6 * broken_line(temperature - ZERO_CELSIUS, self.stresses, 2.0)
 
     @cached_property
     def _conductivity_line(self) -> list[float]:

@@ -8,9 +8,7 @@ import math
 from stx_model.hardware.construction import Geometry, construction_of
 from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Value, at_least, at_most, broken_line, mix, sqrt, step
-from stx_model.units.constants import ATMOSPHERE
-
-INCH = 0.0254
+from stx_model.units.constants import ATMOSPHERE, INCH
 
 BWG_WALL: dict[int, float] = {
     gauge: inches * INCH
