@@ -33,6 +33,8 @@ from stx_model.rating.verification import refuse_beyond_model, verify
 from stx_model.units.parsing import si_unit
 
 _SAME_PRESSURE = 0.05
+_NEAR_CRITICAL = 1.5
+"""A liquid's expansion over an ideal gas's. Water at 100 bar reaches it near 290 degC."""
 _COUNT = "exchanger.tube_count"
 
 
@@ -53,7 +55,7 @@ def read_result(unit: Any, period: Period) -> Result:
         bulk = node_temperatures(period.train.plan, state, side)
         fluid = stand_in(stream, inlets[side == SIDES[0]], built.solver)
         fluids[side], unchecked = with_phase(fluid, stream, bulk, built.solver)
-        notices += [*unchecked, *_gas_pressure(medium, pressure)]
+        notices += [*unchecked, *_other_pressure(medium, fluid, bulk, pressure)]
         changes |= {
             f"{side}.flow": state[f"{side}.flow"],
             f"{side}.inlet_temperature": state[f"{side}.inlet_temperature"],
@@ -155,13 +157,25 @@ def _as_table(medium: Medium, fluid: Fluid, inlets: list[float]) -> dict[str, An
     }
 
 
-def _gas_pressure(medium: Medium, pressure: float) -> Iterator[Notice]:
-    """Our gases have their properties at one pressure, which may not be the stream's."""
+def _other_pressure(
+    medium: Medium, fluid: Fluid, temperatures: np.ndarray, pressure: float
+) -> Iterator[Notice]:
+    """Our fluids have their properties at one pressure, which may not be the stream's."""
     own = medium.density_pressure or pressure
-    if medium.is_gas and abs(own / pressure - 1) > _SAME_PRESSURE:
-        yield Notice.of(
-            "property_range",
-            *(f"The {medium.side}-side gas enters at ", Amount(pressure, "pressure")),
-            *(", but its properties were taken at ", Amount(own, "pressure")),
-            ", and at most its density and enthalpy follow. Give the fluid that pressure.",
-        )
+    if abs(own / pressure - 1) <= _SAME_PRESSURE:
+        return
+    if medium.is_gas:
+        kind, doubt = "gas", "at most its density and enthalpy follow"
+    elif (
+        "density" not in fluid.missing
+        and np.max(temperatures * fluid.expansion(temperatures)) > _NEAR_CRITICAL
+    ):
+        kind, doubt = "liquid", "so near its critical point they change with the pressure"
+    else:
+        return
+    yield Notice.of(
+        "property_range",
+        *(f"The {medium.side}-side {kind} enters at ", Amount(pressure, "pressure")),
+        *(", but its properties were taken at ", Amount(own, "pressure")),
+        f", and {doubt}. Give the fluid that pressure.",
+    )

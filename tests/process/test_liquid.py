@@ -162,10 +162,19 @@ def test_gases_and_steam_agree_with_a_rating(case):
         )
 
 
-def test_a_gas_at_another_pressure_than_its_data_is_warned_of():
-    air = {"fluid": "air", "flow": 0.5, "inlet_temperature": 300.0, "inlet_pressure": 2e5}
-    _, unit = rig(COOLER.with_values({"tube_side": air, "model": "mean", "parts": None}))
-    for pressure, is_warned in ((2e5, False), (6e5, True)):
+@pytest.mark.parametrize(
+    ("fluid", "flow", "own", "other", "matters"),
+    [
+        ("air", 0.5, 2e5, 6e5, True),
+        ("CO2", 14.0, 90e5, 150e5, True),  # CoolProp: its heat capacity falls by 29 % at 300 K
+        ("water", 14.0, 5e5, 50e5, False),
+    ],
+)
+def test_another_pressure_than_that_of_the_data_is_warned_of(fluid, flow, own, other, matters):
+    stream = {"fluid": fluid, "flow": flow, "inlet_temperature": 295.0, "inlet_pressure": own}
+    changes = {"shell_side.inlet_temperature": 310.0, "model": "mean", "parts": None}
+    _, unit = rig(COOLER.with_values({"tube_side": stream} | changes))
+    for pressure, is_warned in ((own, False), (other, matters)):
         unit.tube_inlet.pressure.fix(pressure)
         unit.initialize()
         messages = " ".join(warning.message for warning in unit.result().warnings)
