@@ -7,7 +7,8 @@ from pytest import approx
 
 import stx_model as stx
 from flowsheets import crude_preheat, feed_effluent, gas_dew_point, split_trains
-from tests.process.rigs import assert_conserves, assert_same, codes, component_flows, solve, watts
+from tests.cases import codes
+from tests.process.rigs import assert_conserves, assert_same, component_flows, solve, watts
 
 CRITICAL = ("temperature_crit", "pressure_crit", "omega")
 CRUDE = stx.example("crude-train")

@@ -10,12 +10,9 @@ from scipy.optimize import least_squares
 
 import stx_model as stx
 from stx_model.monitoring import FoulingResult, response
+from tests.cases import codes
 from tests.monitoring import simulated
 from tests.monitoring.simulated import coverage, history, lumped_outlets
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]
 
 
 def test_exact_readings_give_the_fouling_and_the_duty_lost(case, estimate):

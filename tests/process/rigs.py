@@ -77,10 +77,6 @@ def feed_mixture(port, flow, temperature, pressure, **fractions):
         variable.fix(fractions[name] if fractions else 1 / len(port.mole_frac_comp))
 
 
-def codes(result):
-    return [warning.code for warning in result.warnings]
-
-
 def solve(model):
     pyo.assert_optimal_termination(pyo.SolverFactory("stx_ipopt").solve(model))
 

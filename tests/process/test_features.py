@@ -12,7 +12,8 @@ import stx_model as stx
 from stx_model.case.quantities import INPUTS
 from stx_model.process import LiquidParameterBlock
 from stx_model.process.unit import _UNITS
-from tests.process.rigs import COOLER, against_water, assert_same, codes, feed, rig, solve
+from tests.cases import codes
+from tests.process.rigs import COOLER, against_water, assert_same, feed, rig, solve
 
 FEATURES = {
     "a data sheet": {

@@ -19,6 +19,7 @@ from pytest import approx
 import stx_model as stx
 from stx_model.fluids.fluid import Caution
 from stx_model.process import LiquidParameterBlock, ShellAndTubeTrain
+from tests.cases import codes
 from tests.process.packages import OIL, feed_oil, modular_vapour, oil
 from tests.process.rigs import (
     COOLER,
@@ -27,7 +28,6 @@ from tests.process.rigs import (
     against_water,
     assert_conserves,
     assert_same,
-    codes,
     feed,
     feed_mixture,
     flowsheet,

@@ -13,6 +13,7 @@ from pytest import approx
 
 import stx_model as stx
 from stx_model.process import LiquidParameterBlock
+from tests.cases import codes
 from tests.process import helmholtz
 from tests.process.packages import feed_oil, modular_vapour, oil
 from tests.process.rigs import (
@@ -20,7 +21,6 @@ from tests.process.rigs import (
     against_water,
     assert_conserves,
     assert_same,
-    codes,
     feed,
     feed_mixture,
     solve,
