@@ -8,7 +8,7 @@ recalled: they serve a screen, and are no basis for a code design.
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -197,11 +197,13 @@ def _essence(spelling: str) -> tuple[str, tuple[str, ...]]:
     return "".join(words), tuple(numbers)
 
 
-_BY_ESSENCE = {
-    _essence(spelling): metal
-    for metal in _TABLE
-    for spelling in (metal.name, *metal.spellings.split(", "))
-}
+@cache
+def _by_essence() -> dict[tuple[str, tuple[str, ...]], Metal]:
+    return {
+        _essence(spelling): metal
+        for metal in _TABLE
+        for spelling in (metal.name, *metal.spellings.split(", "))
+    }
 
 
 def find_metal(name: object, key: str = "exchanger.tube_material") -> Metal:
@@ -210,7 +212,7 @@ def find_metal(name: object, key: str = "exchanger.tube_material") -> Metal:
     >>> find_metal("SA-213 TP316L"), find_metal("CuNi 90-10")
     (<Metal: 316 stainless>, <Metal: 90/10 copper-nickel>)
     """
-    if isinstance(name, str) and (metal := _BY_ESSENCE.get(_essence(name))):
+    if isinstance(name, str) and (metal := _by_essence().get(_essence(name))):
         return metal
     raise CaseError(
         f"{key} = {quoted(name)} is not one of the known metals: "
