@@ -321,17 +321,20 @@ class Result(Performance, Document):
         for label, key, kind in STREAM_ROWS:
             shell, tube = (getattr(side, key) for side in (self.shell_side, self.tube_side))
             rows.append((label, format_value(shell, kind), format_value(tube, kind)))
-        return notebook_table(self.title, rows, self.warnings)
+        return notebook_table([self.title], rows, self.warnings)
 
 
-def notebook_table(title: str, rows: Iterable[Sequence[str]], warnings: list[Notice]) -> str:
-    """HTML of some rows, each headed by its first text, and the warnings under them."""
+def notebook_table(
+    caption: Iterable[str], rows: Iterable[Sequence[str]], warnings: list[Notice]
+) -> str:
+    """HTML of a caption's lines, some rows that their first texts head, and the warnings."""
     body = "".join(
         f"<tr><th>{escape(label)}</th><td>{'</td><td>'.join(map(escape, texts))}</td></tr>"
         for label, *texts in rows
     )
+    lines = "<br>".join(map(escape, caption))
     notes = "".join(f"<li>{escape(notice.message)}</li>" for notice in warnings)
-    return f"<table><caption>{escape(title)}</caption>{body}</table><ul>{notes}</ul>"
+    return f"<table><caption>{lines}</caption>{body}</table><ul>{notes}</ul>"
 
 
 TOTAL_ROWS = (

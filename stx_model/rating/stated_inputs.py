@@ -10,7 +10,8 @@ from stx_model.correlations.tube_heat import TUBE_SETS
 from stx_model.hardware.baffles import baffle_thickness
 from stx_model.hardware.construction import construction_of
 from stx_model.hardware.fins import root_diameter
-from stx_model.hardware.geometry import FROM_THE_SIDES, layout_tube_count, open_tubes
+from stx_model.hardware.geometry import FROM_THE_SIDES, open_tubes
+from stx_model.hardware.lattice import layout_tube_count
 from stx_model.hardware.tube_layout import count_depends_on, lanes_along_flow
 from stx_model.model.passages import passage_type
 from stx_model.model.plan import Plan

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.colors import to_rgb
 from scipy.spatial import KDTree
 
-from stx_model.hardware.geometry import layout_tube_count
+from stx_model.hardware.lattice import layout_tube_count
 from stx_model.hardware.tube_layout import lay_out
 from stx_model.report.pages.drawings import drawings
 from stx_model.report.pages.elevation import Elevation

@@ -127,7 +127,7 @@ class NetworkResult(Document):
         for name, stream in self.streams.items():
             values = (format_value(getattr(stream, key), kind) for _, key, kind in STREAM_COLUMNS)
             rows.append([name, *values])
-        return notebook_table(self.title, rows, self.warnings)
+        return notebook_table([self.title], rows, self.warnings)
 
 
 STREAM_COLUMNS = (

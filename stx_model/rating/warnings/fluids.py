@@ -53,7 +53,7 @@ def _phase_and_data(case: Case, survey: Survey, side: str, name: str) -> Iterato
     boils_above = ROOM_TEMPERATURE if case.get(f"{side}.inlet_pressure") else _LIQUEFIED_GASES
     usually_liquid = lower and lower.verb == "condense" and lower.temperature > boils_above
     # A dew point is no boiling point: a mixture brings its own caution.
-    was_guessed = fluid.is_named and not getattr(fluid.phase, "is_mixture", False)
+    was_guessed = fluid.is_named and not fluid.is_mixture
     if lower and usually_liquid and was_guessed and fluid.name.lower() != "steam":
         yield Notice.of(
             "taken_as_vapour",
