@@ -87,36 +87,35 @@ def _shortfalls(trial: Trial) -> list[Move]:
     A twin has used up a margin. If it gives the wrong heat where the train itself gives enough, the
     margin is to blame.
     """
-    moves, limits = [], trial.problem.limits
-    for limit in limits:
-        own = tuple(check for check in limit.checks if check[1] == limit.sense)
-        least = _least_margin(limit, own, trial)
-        twins = (run for run, _ in own if trial.problem.runs[run].margin in MARGINS)
+    moves, problem = [], trial.problem
+    for limit in problem.limits:
+        own = [check for check in limit.checks if check[1] == limit.sense]
+        twins = (run for run, _ in own if problem.runs[run].margin in MARGINS)
         if limit.name in MARGINS:
             [(twin, _)] = limit.checks
-            for asked in (
-                x for x in limits if x.thermal and (twin, limit.sense * x.sense) in x.checks
-            ):
-                if _as_built(asked, twin, trial) >= -ON_THE_LIMIT:
-                    least = min(
-                        least, _least_margin(asked, ((twin, limit.sense * asked.sense),), trial)
-                    )
-        elif any(_as_built(limit, twin, trial) >= -ON_THE_LIMIT for twin in twins):
+            margins = [_margin(limit, own, trial)]
+            for asked in problem.limits:
+                check = (twin, limit.sense * asked.sense)
+                if asked.thermal and check in asked.checks and _met_as_built(asked, twin, trial):
+                    margins.append(_margin(asked, [check], trial))
+            least = min(margins)
+        elif any(_met_as_built(limit, twin, trial) for twin in twins):
             continue
+        else:
+            least = _margin(limit, own, trial)
         if least < -ON_THE_LIMIT:
             moves.append((limit, -least))
     return moves
 
 
-def _least_margin(limit: Limit, checks: tuple[tuple[int, int], ...], trial: Trial) -> float:
-    return float(min(x for _, x in replace(limit, checks=checks).margins(trial.runs)))
+def _margin(limit: Limit, checks: Iterable[tuple[int, int]], trial: Trial) -> float:
+    return float(min(x for _, x in replace(limit, checks=tuple(checks)).margins(trial.runs)))
 
 
-def _as_built(limit: Limit, twin: int, trial: Trial) -> float:
-    """A limit's margin in the train that a twin was made from."""
-    problem = trial.problem
-    run = problem.run_of(problem.runs[twin].condition.name)
-    return _least_margin(limit, ((run, limit.sense),), trial)
+def _met_as_built(limit: Limit, twin: int, trial: Trial) -> bool:
+    """Whether a limit is met by the train that a twin was made from."""
+    built = trial.problem.run_of(trial.problem.runs[twin].condition.name)
+    return limit.met_by(limit.worst(trial.runs[built]))
 
 
 def _measured(trial: Trial, moves: list[Move]) -> list[Move]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stx_model.case.optimize.table import PRICES_OF, Cost
 from stx_model.case.quantities import SIDES
+from stx_model.design.catalogue.screen import KNOWN_FROM_SIZES
 from stx_model.design.chosen_case import FinalRating
 from stx_model.design.limits.mechanical import has_nozzles
 from stx_model.design.limits.purchase_cost import BASE_INDEX
@@ -34,7 +35,7 @@ def notes(request: Request, final: FinalRating) -> Iterator[Notice]:
             "that the case does not state, which may account for some of the gain.",
         )
     shaping = (*_SHAPING_THE_AREA, *problem.space.shaping_the_count)
-    if problem.goal in ("area", "capital_cost") and not problem.space.chooses(*shaping):
+    if problem.goal in KNOWN_FROM_SIZES and not problem.space.chooses(*shaping):
         yield Notice.of(
             "goal_is_fixed",
             "Nothing that varies changes the area, so this is merely one design that meets "

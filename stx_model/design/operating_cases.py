@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from stx_model.case import Case
 from stx_model.case.checks.optimization import operating_case, without_requirements
@@ -29,6 +29,9 @@ class Condition:
     """The limits that ``case`` cannot hold."""
     flows: Mapping[str, str]
     """For each side whose flow varies, the name of that variable."""
+
+    def with_values(self, changes: Mapping[str, object]) -> Self:
+        return replace(self, case=self.case.with_values(changes))
 
     @property
     def hot_side(self) -> str:

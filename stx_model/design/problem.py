@@ -1,7 +1,7 @@
 """One design problem: its variables, operating cases, limits and goal."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,10 +18,9 @@ from stx_model.design.operating_cases import Condition
 from stx_model.design.space import STRUCTURE, Space, Values, inputs_of
 from stx_model.errors import CaseError, SolveError
 from stx_model.maths import Value
-from stx_model.model.films import Unit
 from stx_model.model.grid_error import SWEEP_TOLERANCE, estimate_error
 from stx_model.model.prepass import sweep
-from stx_model.model.problem import AREA_FACTOR, EXTRA_FOULING, Problem, pose
+from stx_model.model.problem import Problem, pose
 from stx_model.model.start import Start, confirm_grid, find_start
 from stx_model.rating.mechanical.metal import tube_metal
 
@@ -59,11 +58,8 @@ class Trial:
         return float(self.problem.score(self.objective))
 
     def broken(self, beyond: float = ON_THE_LIMIT) -> list[Limit]:
-        return [
-            x
-            for x, margin in zip(self.problem.limits, self.margins, strict=True)
-            if margin < -beyond
-        ]
+        pairs = zip(self.problem.limits, self.margins, strict=True)
+        return [limit for limit, margin in pairs if margin < -beyond]
 
     @cached_property
     def confirmed(self) -> "Trial":
@@ -93,14 +89,17 @@ class DesignProblem:
         self.swapped, self.goal, self.rules = swapped, optimize.goal, rules
         self.basis = Basis(cost, tube_metal(conditions[0].case))
         self.sense = -1 if optimize.maximize else 1
+        self.flows = [key for condition in conditions for key in condition.flows.values()]
+        """The variables that are flows."""
         table = LimitTable(space, conditions, rules, self.goal)
         self.runs, self.limits = table.runs, table.limits
-        self.ratings = 0
-        """How many designs the full model has rated."""
+        self.twins = self.runs[len(conditions) :]
+        self.screened = self.rated = 0
+        """How many designs the screen has estimated, and the full model has rated."""
         self.refusal: CaseError | None = None
         """Why the first of the choices that do not go together were refused."""
         self._templates: dict[tuple, list[Problem] | None] = {}
-        self._rated: dict[tuple, Trial | None] = {}
+        self._trials: dict[tuple, Trial | None] = {}
 
     @property
     def is_possible(self) -> bool:
@@ -118,7 +117,7 @@ class DesignProblem:
     def score_of_rank(self, rank: float) -> float:
         return float(self.score(abs(rank))) if math.isfinite(rank) else -math.inf
 
-    def templates(self, values: Mapping[str, Value]) -> list[Problem] | None:
+    def templates(self, values: Values) -> list[Problem] | None:
         """Each operating case's problem with no sizes; None if the choices do not go together."""
         structure = self.space.structure(values)
         if structure not in self._templates:
@@ -130,13 +129,7 @@ class DesignProblem:
                 self._templates[structure], self.refusal = None, self.refusal or error
         return self._templates[structure]
 
-    def posed(self, values: Mapping[str, Value], geometry: Mapping[str, Value]) -> list[Problem]:
-        """The problem of each run, for one design or for arrays of them."""
-        return self.with_twins(self.of_conditions(values, geometry))
-
-    def of_conditions(
-        self, values: Mapping[str, Value], geometry: Mapping[str, Value]
-    ) -> Iterator[Problem]:
+    def posed(self, values: Values, geometry: Values) -> Iterator[Problem]:
         """The problem of each operating case, as built."""
         templates = self.templates(values)
         assert templates is not None
@@ -148,29 +141,15 @@ class DesignProblem:
             for condition, template in zip(self.conditions, templates, strict=True)
         )
 
-    def with_twins(self, of_conditions: Iterable[Problem]) -> list[Problem]:
-        """The problem of each run, from that of each operating case."""
-        by_name = dict(zip((c.name for c in self.conditions), of_conditions, strict=True))
-        problems = []
-        for condition, margin, amount in self.runs:
-            posed = by_name[condition.name]
-            if margin == "check.overdesign":
-                posed = posed.with_inputs({AREA_FACTOR: 1 / (1 + amount)})
-            elif margin:
-                fouling = Unit(posed.plan, posed.inputs).fouling
-                posed = posed.with_inputs({EXTRA_FOULING: amount - fouling})
-            problems.append(posed)
-        return problems
-
     def weighted(self, name: str, runs: Sequence[Quantities]) -> Value:
         """A quantity's mean over the running hours."""
         pairs = zip(self.conditions, runs, strict=False)
         return sum(case.share * run.of(name)[0] for case, run in pairs if case.share > 1e-9)
 
-    def worst_margins(self, runs: Sequence[Quantities], limits: Iterable[Limit]) -> list[Value]:
+    def worst_margins(self, runs: Sequence[Quantities]) -> list[Value]:
         return [
             np.min(np.broadcast_arrays(*(margin for _, margin in limit.margins(runs))), axis=0)
-            for limit in limits
+            for limit in self.limits
         ]
 
     def rate(self, values: Values) -> Trial | None:
@@ -179,17 +158,27 @@ class DesignProblem:
         The grid of each run is the one that a rating would choose.
         """
         key = tuple(sorted((key, float(x)) for key, x in values.items()))
-        if key not in self._rated:
-            self._rated[key] = self._rate({key: np.float64(x) for key, x in values.items()})
-        return self._rated[key]
+        if key not in self._trials:
+            self._trials[key] = self._rate({key: np.float64(x) for key, x in values.items()})
+        return self._trials[key]
 
     def _rate(self, values: Values) -> Trial | None:
         geometry = self.space.geometry(values)
         if self.templates(values) is None or not self.space.fits(geometry):
             return None
-        self.ratings += 1
-        runs = self._on_their_grids(self.posed(values, geometry))
-        return self._trial(values, runs) if runs else None
+        self.rated += 1
+        try:
+            starts = [find_start(x.with_own_crossings()) for x in self.posed(values, geometry)]
+        except (CaseError, SolveError):
+            return None
+        runs = [StateQuantities(start.problem, self.basis, start.state) for start in starts]
+        for run in self.twins:
+            built = starts[self.run_of(run.condition.name)]
+            twin = run.twin_of(built.problem)
+            if not (swept := sweep(twin, built.state, SWEEP_TOLERANCE)).finite:
+                return None
+            runs.append(StateQuantities(twin, self.basis, swept.state))
+        return self._trial(values, runs)
 
     def on_finer_grid(self, trial: Trial, doublings: int = 2) -> Trial:
         """A rated design again, with its parts doubled so many times."""
@@ -226,29 +215,11 @@ class DesignProblem:
         return np.maximum.reduce([0 * first, first, first + second, first + second / (1 - share)])
 
     def _trial(self, values: Values, runs: Sequence[StateQuantities]) -> Trial | None:
-        margins = np.array(self.worst_margins(runs, self.limits), float)
+        margins = np.array(self.worst_margins(runs), float)
         objective = float(self.weighted(self.goal, runs))
         values = {key: float(x) for key, x in values.items()}
         finite = math.isfinite(objective + margins.sum())
         return Trial(self, values, objective, margins, runs) if finite else None
-
-    def _on_their_grids(self, problems: Sequence[Problem]) -> list[StateQuantities] | None:
-        """A twin has the circuit and the grid of the train that it was made from."""
-        runs: list[StateQuantities] = []
-        for run, posed in zip(self.runs, problems, strict=True):
-            if run.margin:
-                built = runs[self.run_of(run.condition.name)]
-                twin = replace(posed, plan=built.plan)
-                if not (swept := sweep(twin, built.state, SWEEP_TOLERANCE)).finite:
-                    return None
-                runs.append(StateQuantities(twin, self.basis, swept.state))
-                continue
-            try:
-                start = find_start(posed.with_own_crossings())
-            except (CaseError, SolveError):
-                return None
-            runs.append(StateQuantities(start.problem, self.basis, start.state))
-        return runs
 
 
 def _any_exchanger(space: Space) -> dict[str, Any]:

@@ -41,14 +41,12 @@ class Searches:
     catalogues: list[Catalogue] = field(default_factory=list)
     misses: list[Optimum] = field(default_factory=list)
     unbuildable: list[Optimum] = field(default_factory=list)
-    screened: int = 0
-    """Outside the catalogues, which count their own."""
     starts: int = 0
 
     def search(self, problem: DesignProblem) -> None:
         """Add those of a problem's best designs that are among the best few of all."""
         ranks = [finalist.design.rank for finalist in self.finalists]
-        bar = ranks[BEST_FEW - 1] if ranks[BEST_FEW - 1 :] else math.inf
+        bar = ranks[BEST_FEW - 1] if len(ranks) >= BEST_FEW else math.inf
         self.problems.append(problem)
         if problem.space.continuous:
             self._polish(problem, bar)
@@ -59,7 +57,7 @@ class Searches:
 
     def _polish(self, problem: DesignProblem, bar: float) -> None:
         found = polish(problem, self.programs, self.progress)
-        self.screened, self.starts = self.screened + found.screened, self.starts + found.starts
+        self.starts += found.starts
         self.misses += found.misses
         for place, optimum in enumerate(found.optima):
             best = min((design.rank for design, _ in self.finalists), default=math.inf)
@@ -73,7 +71,8 @@ class Searches:
     def made_whole(self, optimum: Optimum) -> list[Finalist]:
         spare = optimum.trial.problem.grid_allowance(optimum.trial.values) + _SPARES[0]
         whole = buildable(optimum.trial, self.programs, spare)
-        self.unbuildable += [] if whole else [optimum]
+        if not whole:
+            self.unbuildable.append(optimum)
         return [Finalist(design, optimum) for design in whole]
 
     def _cut_short(self, after: str) -> None:
@@ -105,12 +104,14 @@ class Searches:
 
     def _with_more_to_spare(self) -> Iterator[tuple[Trial, Finalist]]:
         for finalist in self.finalists[:BEST_FEW]:
-            design = finalist.design
-            problem, free = design.problem, still_free(design.problem.space)
-            if not free or _holds(design):
+            design, free = finalist.design, still_free(finalist.design.problem.space)
+            if not free:
                 yield design, finalist
-            allowance = problem.grid_allowance(design.values) if free else 0.0
-            for spare in _SPARES if free else ():
+                continue
+            if _holds(design):
+                yield design, finalist
+            allowance = design.problem.grid_allowance(design.values)
+            for spare in _SPARES:
                 again = self.programs.solve(design, free, allowance + spare)
                 if again and again.feasible and _holds(again.trial):
                     yield again.trial, finalist
@@ -130,9 +131,8 @@ class Searches:
             )
         if self.misses:
             nearest = min(self.misses, key=lambda miss: miss.reliefs.sum())
-            return continuous_conflict(
-                nearest, nearest.trial.problem.space.continuous, self.programs
-            )
+            free = nearest.trial.problem.space.continuous
+            return continuous_conflict(nearest, free, self.programs)
         if self.starts:
             return SolveError(
                 f"IPOPT did not converge from any of {self.starts} starts. Narrow the ranges under "
@@ -153,8 +153,8 @@ class Searches:
     def effort(self, seconds: float) -> Search:
         return Search(
             candidates=sum(Candidates(problem.space).size for problem in self.problems),
-            screened=self.screened + sum(catalogue.screened for catalogue in self.catalogues),
-            rated=sum(problem.ratings for problem in self.problems),
+            screened=sum(problem.screened for problem in self.problems),
+            rated=sum(problem.rated for problem in self.problems),
             starts=self.starts,
             iterations=self.programs.iterations,
             seconds=seconds,

@@ -91,12 +91,12 @@ def design_before(request: Request, best: DesignProblem, priced: bool) -> Design
 
 def _broken(problem: DesignProblem, runs: Sequence[StateQuantities]) -> Iterator[LimitResult]:
     """The limits that an exchanger breaks as it stands, but for the ranges of the variables."""
-    twins = problem.with_twins(run.posed for run in runs)
     for limit in (limit for limit in problem.limits if limit.source != "range"):
         index, (twin, _) = problem.run_of(limit.case), limit.checks[0]
         quantities: Quantities = runs[index]
         if problem.runs[twin].margin == CLEAN:
-            quantities = StateQuantities(twins[twin], problem.basis, sweep(twins[twin]).state)
+            clean = problem.runs[twin].twin_of(quantities.posed)
+            quantities = StateQuantities(clean, problem.basis, sweep(clean).state)
         elif limit.name in MARGINS:  # which only a rating's check states
             try:
                 result = rate(problem.conditions[index].case)
@@ -139,9 +139,7 @@ def limit_results(
     What binds is read from the optimum, if there is one.
     """
     results, bind = [], {(limit.words(), limit.rule) for limit in binding}
-    for index, limit in enumerate(
-        optimum.trial.problem.limits if optimum else final.problem.limits
-    ):
+    for index, limit in enumerate((optimum.trial if optimum else final).problem.limits):
         binds, price, source = (limit.words(), limit.rule) in bind, None, str(limit.source)
         if optimum is not None:
             price, trial = float(optimum.prices[index]), optimum.trial

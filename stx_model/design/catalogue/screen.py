@@ -18,6 +18,7 @@ from stx_model.correlations import arrangements
 from stx_model.correlations.tube_heat import Stretch
 from stx_model.design.limits.purchase_cost import annuity
 from stx_model.design.limits.quantities import Basis, Quantities, Unrated
+from stx_model.design.limits.table import Run
 from stx_model.design.problem import DesignProblem
 from stx_model.design.space import Values
 from stx_model.fluids import Fluid
@@ -42,7 +43,7 @@ def _table(fluid: Fluid, name: str, low: float, high: float) -> Value:
 class _Properties:
     """A fluid read from a fine table between the two inlets, which is faster than its curves."""
 
-    def __init__(self, fluid: Fluid, inlets: tuple[float, float], temperature: np.ndarray) -> None:
+    def __init__(self, fluid: Fluid, inlets: list[float], temperature: np.ndarray) -> None:
         self._fluid, self._ends, self._temperature = fluid, sorted(inlets), temperature
 
     @cached_property
@@ -69,10 +70,7 @@ class Screened(Quantities):
     ) -> None:
         super().__init__(posed, basis)
         plan = self.plan
-        self.inlets = (
-            self.inputs[f"{SIDES[0]}.inlet_temperature"],
-            self.inputs[f"{SIDES[1]}.inlet_temperature"],
-        )
+        self.inlets = [self.inputs[f"{side}.inlet_temperature"] for side in SIDES]
         self.blocks = plan.shape[0]
         self.per_block = 1 if plan.one_cell else math.ceil(zones / plan.shells)
         self.zones = self.blocks * self.per_block
@@ -91,9 +89,9 @@ class Screened(Quantities):
                 break
         self._pressure_drops()
 
-    def with_margin(self, posed: Problem) -> Self:
+    def twin(self, run: Run) -> Self:
         """The twin that has less area or other fouling, with the same film coefficients."""
-        twin = copy(self)
+        twin, posed = copy(self), run.twin_of(self.posed)
         Quantities.__init__(twin, posed, self.basis)
         for cached in ("train", "end_shells", "span_screen", "spans"):
             vars(twin).pop(cached, None)
@@ -255,16 +253,14 @@ def screen(problem: DesignProblem, values: Values, count: int, **coarseness: int
 
     The candidates share their structure. One that cannot be built has NaN throughout.
     """
+    problem.screened += count
     if problem.templates(values) is None:
         return np.full((1 + len(problem.limits), count), np.nan)
     geometry = problem.space.geometry(values)
-    runs: list[Screened] = []
-    for run, posed in zip(problem.runs, problem.posed(values, geometry), strict=True):
-        if run.margin:
-            runs.append(runs[problem.run_of(run.condition.name)].with_margin(posed))
-        else:
-            runs.append(Screened(posed, problem.basis, count, **coarseness))
-    rows = [problem.weighted(problem.goal, runs), *problem.worst_margins(runs, problem.limits)]
+    built = problem.posed(values, geometry)
+    runs = [Screened(each, problem.basis, count, **coarseness) for each in built]
+    runs += [runs[problem.run_of(run.condition.name)].twin(run) for run in problem.twins]
+    rows = [problem.weighted(problem.goal, runs), *problem.worst_margins(runs)]
     table = np.array([np.broadcast_to(row, count) for row in rows], float)
     sound = problem.space.fits(geometry) & np.isfinite(table.sum(axis=0) + runs[0].heat[0])
     table[:, ~sound] = np.nan
@@ -275,7 +271,7 @@ def screen(problem: DesignProblem, values: Values, count: int, **coarseness: int
 def ceiling(problem: DesignProblem, values: Values) -> np.ndarray:
     """The best that each candidate's score could be, from its sizes; NaN if they break a limit."""
     geometry = problem.space.geometry(values)
-    sizes = Unrated(next(problem.of_conditions(values, geometry)), problem.basis)
+    sizes = Unrated(next(problem.posed(values, geometry)), problem.basis)
     sound = problem.space.fits(geometry)
     for limit in (limit for limit in problem.limits if limit.geometric):
         for size in sizes.of(limit.name):

@@ -7,7 +7,6 @@ catalogue, where hundreds may lie within that error, are the least likely of the
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,17 +23,8 @@ _THERMAL_WEIGHT = 3.0
 _NEARLY_ALONE = 0.1
 _HOPELESS = -0.6
 """A candidate is forgotten if two margins are below this: it would not even explain a conflict."""
-
-
-class _Effort(NamedTuple):
-    first_batch: int
-    calibration: int
-    """So many are rated, hopeful or not, before the screen's error is taken as known."""
-    long_shots: float
-    """How many may be rated in vain that the screen, though within its error, expects to fail."""
-
-
-_WHOLE, _SIFTED = _Effort(10_000, 12, math.inf), _Effort(2_500, 2, 4)
+_CALIBRATION = 12
+"""So many are rated, hopeful or not, before the screen's error is taken as known."""
 
 
 class Catalogue:
@@ -57,11 +47,13 @@ class Catalogue:
         self.problem, self.progress, self.bar = problem, progress, bar
         self.candidates = Candidates(problem.space)
         self._among = np.arange(self.candidates.size) if sifted is None else sifted
-        self._batch, self._calibration, self._long_shots = _WHOLE if sifted is None else _SIFTED
+        self._batch, self._calibration = (10_000, _CALIBRATION) if sifted is None else (2_500, 2)
+        self._long_shots = math.inf if sifted is None else 4
+        """How many may be rated in vain that the screen, within its error, expects to fail."""
         self._ceilings = self._lay_out()
         order = np.argsort(-self._ceilings, kind="stable")
         self._waiting = order[: np.isfinite(self._ceilings).sum()]
-        self.screened = 0
+        self._screened = 0
         self.complete = True
         """False if the limit on ratings ended the search for the very best."""
         self.trials: dict[int, Trial] = {}
@@ -136,8 +128,8 @@ class Catalogue:
     def _screen(self, numbers: np.ndarray) -> None:
         estimates = np.empty((len(self._estimates), len(numbers)))
         for places, chosen in self.candidates.groups(numbers):
-            self.screened += len(places)
-            self.progress(f"Screening candidates: {self.screened:,} of {len(self._among):,}")
+            self._screened += len(places)
+            self.progress(f"Screening candidates: {self._screened:,} of {len(self._among):,}")
             values = self.problem.space.whole(chosen)
             estimates[:, places] = screen(self.problem, values, len(places))
         hopeless = np.where(np.isnan(estimates[0]), np.inf, (estimates[1:] < _HOPELESS).sum(axis=0))
@@ -185,7 +177,7 @@ class Catalogue:
         errors = np.array(self._errors)
         beyond = errors.max(axis=0) - np.median(errors, axis=0)
         # Few errors say little, and a design that is missed here would cost a whole shell.
-        wary = 3 if len(errors) < _WHOLE.calibration and not self._best else 1
+        wary = 3 if len(errors) < _CALIBRATION and not self._best else 1
         return beyond + np.ptp(errors, axis=0) / 2 + wary * self._least_doubt + ON_THE_LIMIT
 
     def _likely(self, column: int) -> bool:

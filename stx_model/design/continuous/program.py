@@ -152,8 +152,7 @@ class _Program:
         self.problem = problem = start.problem
         self.model = model = ConcreteModel(name="design")
         geometry = _sizes(start)
-        flows = [key for condition in problem.conditions for key in condition.flows.values()]
-        model.design = Var([*geometry, *flows])
+        model.design = Var([*geometry, *problem.flows])
         model.train = Block(range(len(problem.runs)))
         self.trains, runs = [], []
         for index, (run, rated) in enumerate(zip(problem.runs, start.runs, strict=True)):
@@ -165,9 +164,8 @@ class _Program:
             if run.margin == "check.overdesign":
                 _free(train.inputs[AREA_FACTOR], 0.01, 100.0)
             elif run.margin in MARGINS:
-                _free(
-                    train.inputs[EXTRA_FOULING], -float(Unit(rated.plan, rated.inputs).fouling), 1
-                )
+                fouling = float(Unit(rated.plan, rated.inputs).fouling)
+                _free(train.inputs[EXTRA_FOULING], -fouling, 1)
             self.trains.append(train)
             inputs |= {name: train.inputs[name] for name in (AREA_FACTOR, EXTRA_FOULING)}
             runs.append(
@@ -248,14 +246,12 @@ class _Program:
     def optimum(self, start: Trial, free: Sequence[str]) -> Optimum:
         model, problem = self.model, self.problem
         values = start.values | {key: model.design[key].value for key in free}
-        states = [train.state() for train in self.trains]
-        runs = [
-            StateQuantities(
-                rated.posed.with_inputs({n: s[n] for n in train.inputs}), problem.basis, s
-            )
-            for rated, train, s in zip(start.runs, self.trains, states, strict=True)
-        ]
-        margins = np.array(problem.worst_margins(runs, problem.limits), float)
+        runs = []
+        for rated, train in zip(start.runs, self.trains, strict=True):
+            state = train.state()
+            posed = rated.posed.with_inputs({name: state[name] for name in train.inputs})
+            runs.append(StateQuantities(posed, problem.basis, state))
+        margins = np.array(problem.worst_margins(runs), float)
         prices = [
             sum(sense * model.dual[row] for sense, row in rows) / (limit.scale * model.weight.value)
             for limit, rows in zip(problem.limits, self.rows, strict=True)

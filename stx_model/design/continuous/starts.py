@@ -32,7 +32,6 @@ class Polished:
     misses: list[Optimum] = field(default_factory=list)
     """The least infeasible points that were reached where no feasible one was."""
     starts: int = 0
-    screened: int = 0
     complete: bool = True
     """False if combinations that looked as good as the best were left unsolved."""
 
@@ -40,7 +39,7 @@ class Polished:
 def polish(problem: DesignProblem, programs: Programs, progress: Progress) -> Polished:
     """Optimise the most promising combinations of choices, and the best from several starts."""
     found, candidates = Polished(), Candidates(problem.space)
-    numbers, points, merits = _explore(problem, candidates, found, progress)
+    numbers, points, merits = _explore(problem, candidates, progress)
     best: dict[int, Optimum] = {}
 
     def try_start(number: int, point: np.ndarray) -> None:
@@ -127,7 +126,7 @@ def _placed(problem: DesignProblem, point: np.ndarray) -> Values:
 
 
 def _explore(
-    problem: DesignProblem, candidates: Candidates, found: Polished, progress: Progress
+    problem: DesignProblem, candidates: Candidates, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The combinations, each with its best point and that point's merit, the least and best first.
 
@@ -145,10 +144,8 @@ def _explore(
         tried = (points[:, None] + steps).clip(0.0, 1.0).reshape(-1, dimensions)
         costs = np.empty(len(tried))
         for places, chosen in candidates.groups(np.repeat(numbers, each)):
-            found.screened += len(places)
-            progress(
-                f"Screening for starts: round {done + 1} of {_ROUNDS}, {found.screened:,} designs"
-            )
+            so_far = f"round {done + 1} of {_ROUNDS}, {problem.screened + len(places):,} designs"
+            progress(f"Screening for starts: {so_far}")
             values = problem.space.relaxed(chosen | _placed(problem, tried[places].T))
             estimates = screen(problem, values, len(places))
             short = np.log1p(-np.minimum(estimates[1:] + benefit[:, None], 0.0)).sum(axis=0)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from stx_model.case import Case
 from stx_model.case.quantities import SIDES
@@ -14,7 +13,7 @@ from stx_model.design.operating_cases import Condition
 from stx_model.hardware import tema
 from stx_model.hardware.nozzles import NOZZLE_ENDS
 from stx_model.rating.mechanical.metal import tube_metal
-from stx_model.units.constants import ATMOSPHERE
+from stx_model.units.constants import ATMOSPHERE, INCH
 from stx_model.units.display import to_display
 from stx_model.units.parsing import split_quantity
 
@@ -37,10 +36,6 @@ def in_inches(case: Case) -> bool:
     sides = (getattr(case, side).written() for side in SIDES)  # a vapour may give only its pressure
     written = str(next(side["inlet_temperature"] for side in sides if "inlet_temperature" in side))
     return split_quantity(written, "inlet_temperature")[1].upper().endswith(("F", "R", "HEIT"))
-
-
-def with_changes(found: Sequence[Condition], changes: dict[str, object]) -> list[Condition]:
-    return [replace(each, case=each.case.with_values(changes)) for each in found]
 
 
 def design_pressures(cases: Sequence[Case]) -> dict[str, object]:
@@ -92,9 +87,9 @@ def nozzles(found: Sequence[Condition], series: int, parallel: int) -> dict[str,
             limit = min(_NOZZLE_MOMENTUM[side], 2 * spent / sum(NOZZLE_LOSS))
             momentum = max(stream_momentum(condition, side, end) for end in NOZZLE_ENDS)
             area = max(area, math.sqrt(momentum / limit) / parallel)
-        needed = math.sqrt(4 * area / math.pi) / tema.INCH
+        needed = math.sqrt(4 * area / math.pi) / INCH
         bore = next((x for x in PIPE_BORES.values() if x >= needed), math.ceil(needed))
-        spelt = f"{bore:g} in" if in_inches(main) else f"{1000 * tema.INCH * bore:.1f} mm"
+        spelt = f"{bore:g} in" if in_inches(main) else f"{1000 * INCH * bore:.1f} mm"
         changes |= {f"{side}.{key}": spelt for key in (NOZZLE_KEYS[:1] if keys[1:] else keys)}
     return changes
 

@@ -25,11 +25,12 @@ from stx_model.hardware.baffles import ENDS, baffle_of, span_limit, straight_len
 from stx_model.hardware.fins import root_diameter
 from stx_model.hardware.lattice import LAYOUTS
 from stx_model.maths import Value
+from stx_model.units.constants import INCH
 
 _USUAL_GAUGES = {"carbon steel": USUAL_GAUGE, "titanium": 20}
 _GAUGE_OF_ALLOYS = 16
 _THICKEST_GAUGE = 8
-_CLEANING_LANE = 0.25 * tema.INCH
+_CLEANING_LANE = 0.25 * INCH
 _SHORTEST_SUPPORTED_SPAN = 0.2
 """Of TEMA's longest. The search fits so many plates, and the design keeps those that it needs."""
 _HEIGHTS = (0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
@@ -50,7 +51,7 @@ class Fittings:
     ) -> None:
         self._found, self._rules, self._parallel = found, rules, parallel
         self._case = case = found[0].case
-        self.unit, self._step = ("in", tema.INCH / 16) if in_inches(case) else ("mm", 1e-3)
+        self.unit, self._step = ("in", INCH / 16) if in_inches(case) else ("mm", 1e-3)
         exchanger = case.exchanger
         baffled = exchanger.kind == "baffled"
         fluid = case.fluid("shell_side")

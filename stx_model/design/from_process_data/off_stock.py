@@ -7,6 +7,7 @@ from stx_model.case.optimize.keys import Variable
 from stx_model.design.chosen_case import case_of
 from stx_model.design.continuous.program import Optimum, Programs
 from stx_model.design.continuous.starts import from_start
+from stx_model.design.from_process_data.service import choice_of
 from stx_model.design.problem import Trial
 from stx_model.design.request import Request
 
@@ -26,11 +27,7 @@ def off_the_stock_sizes(request: Request, design: Trial, programs: Programs) -> 
     space = design.problem.space
     listed = (space.variables.get(key) for key in ("shell_diameter", space.length))
     ranges = [v._replace(choices=()) for v in listed if v and v.low < v.high]
-    if (
-        space.kind == "baffled"
-        and space.chooses("baffle_count")
-        and space.chooses("baffle_spacing")
-    ):
+    if space.kind == "baffled" and all(map(space.chooses, ("baffle_count", "baffle_spacing"))):
         ranges.append(_ANY_SPACING)
     parts = max(_CELLS_FOR_PRICES // design.runs[0].plan.shells, 2)
     return _optimum(request, design, ranges, {"parts": parts}, programs) if ranges else None
@@ -44,8 +41,8 @@ def _optimum(
     variables = {variable.name.removeprefix("exchanger."): variable for variable in ranges}
     numbers = design.values | space.geometry(design.values)
     numbers["pitch_ratio"] = numbers["tube_pitch"] / numbers["tube_outer_diameter"]
-    for key in (key for each in problem.conditions for key in each.flows.values()):
-        variables.setdefault(key, Variable(key, numbers[key], numbers[key], (numbers[key],)))
+    for key in problem.flows:
+        variables.setdefault(key, choice_of(key, numbers[key]))
     following = ["baffle_spacing", *["tubesheet_thickness"] * ("shell_diameter" in variables)]
     changes = changes | {key: None for key in following if key in space.fitter.keys}
     found = [replace(c, case=case_of(design, c).with_values(changes)) for c in problem.conditions]

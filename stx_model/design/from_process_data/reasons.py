@@ -12,9 +12,8 @@ from stx_model.design.limits.mechanical import bore_of
 from stx_model.design.problem import Trial
 from stx_model.design.request import Request
 from stx_model.hardware.nozzles import NOZZLE_ENDS
-from stx_model.hardware.tema import INCH
 from stx_model.rating.result import Amount, Notice
-from stx_model.units.constants import ATMOSPHERE
+from stx_model.units.constants import ATMOSPHERE, INCH
 
 _EASES = {
     "J": "A J shell halves the flow across the bundle",

@@ -1,15 +1,14 @@
 """The quantities that can be limited and need no rating: ratios of the sizes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, partial
 
 from stx_model.case.quantities import SIDES
 from stx_model.hardware import tema
 from stx_model.hardware.baffles import ENDS, span_limit, spans
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.nozzles import NOZZLE_ENDS, end_space_for, space_under
 from stx_model.maths import Value
-
-Geometry = Mapping[str, Value]
 
 
 @cache

@@ -3,11 +3,11 @@
 ``shells`` are the dotted measures of some shells, in order along the shell stream.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from stx_model.case import Case
 from stx_model.case.quantities import SIDES
-from stx_model.correlations.vibration_spans import Span
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.metals import Metal
 from stx_model.hardware.nozzles import NOZZLE_ENDS
 from stx_model.maths import Value, sqrt
@@ -19,7 +19,7 @@ from stx_model.rating.mechanical.vibration import screen_vibration
 from stx_model.units.constants import ATMOSPHERE
 
 
-def gauge_pressure(g: Mapping[str, Value], side: str) -> float:
+def gauge_pressure(g: Geometry, side: str) -> float:
     """A side's design pressure, or else that of its inlet; 0 if it has neither."""
     name = side.removesuffix("_side")
     pressure = g.get(f"{name}_design_pressure", g.get(f"{name}_inlet_pressure", ATMOSPHERE))
@@ -34,7 +34,7 @@ def has_nozzles(case: Case, side: str) -> bool:
     return any(bore_of(case, side, end) for end in NOZZLE_ENDS)
 
 
-def wall_strength(g: Mapping[str, Value], metal: Metal, temperature: Value) -> list[Value]:
+def wall_strength(g: Geometry, metal: Metal, temperature: Value) -> list[Value]:
     """What the tube wall holds, over what it must hold, for each side that has a pressure."""
     held = pressures_held(g, metal, temperature)
     return [held[side] / gauge for side in SIDES if (gauge := gauge_pressure(g, side))]
@@ -47,10 +47,11 @@ def wall_strengths(unit: Unit, metal: Metal, shells: Sequence[Measures]) -> list
 
 def metal_differences(unit: Unit, shells: Sequence[Measures]) -> list[Value]:
     """Between the mean temperatures of each shell and its tubes."""
-    return [metal_share(unit, shell) * _mean_difference(shell) for shell in shells]
+    return [metal_share(unit, shell) * mean_difference(shell) for shell in shells]
 
 
-def _mean_difference(shell: Measures) -> Value:
+def mean_difference(shell: Measures) -> Value:
+    """Between the streams: the duty over UA."""
     return sqrt(shell["duty"] ** 2 + 1e-12) / (shell["overall_coefficient"] * shell["area"])
 
 
@@ -60,10 +61,6 @@ def first_and_last(shells: Sequence[Measures], whole_drop: Value) -> list[Measur
         return list(shells)
     before = whole_drop - shells[-1]["shell_side.pressure_drop"]
     return [shells[0], {**shells[-1], DROP_BEFORE: before}]
-
-
-def spans_of(screen: SpanScreen, shells: Sequence[Measures]) -> list[Span]:
-    return [span for shell in shells for span in screen.spans(shell).values()]
 
 
 def is_shaken_by_sound(screen: SpanScreen, shells: Sequence[Measures]) -> bool:

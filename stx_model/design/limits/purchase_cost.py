@@ -6,17 +6,17 @@ programs that cite it. It ranks designs, and is no quotation.
 """
 
 import math
-from collections.abc import Mapping
 
 from stx_model.case.optimize.table import Cost
 from stx_model.case.quantities import SIDES
 from stx_model.design.limits.mechanical import gauge_pressure
-from stx_model.hardware.construction import Construction, construction_of
+from stx_model.hardware.construction import Construction, Geometry, construction_of
 from stx_model.maths import Value, at_least, at_most, broken_line, exp, log
+from stx_model.units.constants import FOOT
 
 BASE_INDEX = 567.0
 """The Chemical Engineering plant cost index of 2013."""
-_FOOT, _PSI = 0.3048, 6894.757293168
+_PSI = 6894.757293168
 _FITTED_AREAS = (math.log(150), math.log(12_000))
 _HEADS = {
     "floating": (12.0310, 0.8709, 0.09005),
@@ -42,7 +42,7 @@ _LENGTH_FACTORS = {0.0: 1.51, 8: 1.25, 12: 1.12, 16: 1.05, 20: 1.0}
 """By feet. The source starts at 8, and its first slope is carried on."""
 
 
-def purchase_cost(area: Value, g: Mapping[str, Value], metal: str) -> Value:
+def purchase_cost(area: Value, g: Geometry, metal: str) -> Value:
     """Of one shell: ``F_P F_M F_L C_B``, from its area in m2 and its geometry.
 
     Outside the 150 to 12,000 ft2 that ``C_B`` was fitted to, its logarithm follows the tangent.
@@ -52,11 +52,11 @@ def purchase_cost(area: Value, g: Mapping[str, Value], metal: str) -> Value:
     60600.0
     """
     c0, c1, c2 = _HEADS[_head(construction_of(g))]
-    x = log(area / _FOOT**2)
+    x = log(area / FOOT**2)
     fitted = at_most(at_least(x, _FITTED_AREAS[0], 0.01), _FITTED_AREAS[1], 0.01)
     base = exp(c0 - c1 * x + c2 * fitted * (2 * x - fitted))
     a, b = _TUBE_METALS[metal]
-    feet = g.get("overall_tube_length", g["tube_length"]) / _FOOT
+    feet = g.get("overall_tube_length", g["tube_length"]) / FOOT
     factors = (a + exp(b * (x - math.log(100)))) * broken_line(feet, _LENGTH_FACTORS, 0.001)
     return _pressure_factor(*(gauge_pressure(g, side) for side in SIDES)) * factors * base
 

@@ -17,9 +17,11 @@ from stx_model.case.quantities import SIDES
 from stx_model.correlations import arrangements, bell_delaware
 from stx_model.correlations.vibration_spans import Span
 from stx_model.design.limits import mechanical
-from stx_model.design.limits.geometric import OF_GEOMETRY, Geometry
+from stx_model.design.limits.geometric import OF_GEOMETRY
+from stx_model.design.limits.mechanical import mean_difference
 from stx_model.design.limits.phase import boiling_point, wall_margins
 from stx_model.design.limits.purchase_cost import BASE_INDEX, annuity, purchase_cost
+from stx_model.hardware.construction import Geometry
 from stx_model.hardware.geometry import along_one_route, derive_geometry
 from stx_model.hardware.metals import Metal
 from stx_model.hardware.nozzles import NOZZLE_ENDS
@@ -95,7 +97,7 @@ class Quantities(ABC):
 
     @cached_property
     def spans(self) -> list[Span]:
-        return mechanical.spans_of(self.span_screen, self.end_shells)
+        return [x for shell in self.end_shells for x in self.span_screen.spans(shell).values()]
 
     def _vibration(self, key: str) -> list[Value]:
         if key == "velocity_ratio":
@@ -119,10 +121,8 @@ class Quantities(ABC):
             return [self.geometry[rest]]
         if rest == "wall_margin":
             inlets = [self.inputs[f"{side}.inlet_temperature"] for side in SIDES]
-            walls, drop = (
-                self.cells(table, "wall_temperature"),
-                self.train.get(f"{table}.pressure_drop"),
-            )
+            walls = self.cells(table, "wall_temperature")
+            drop = self.train.get(f"{table}.pressure_drop")
             return wall_margins(self.posed.fluids[table], inlets, walls, drop)
         if name == "entrance_momentum":
             ends = (self._density("shell_side", end) for end in NOZZLE_ENDS)
@@ -159,10 +159,8 @@ class Quantities(ABC):
         if key == "subcooling":
             boils_at = boiling_point(self.posed.fluids[table])
             assert boils_at is not None
-            drop, outlet = (
-                self.train[f"{table}.{x}"] for x in ("pressure_drop", "outlet_temperature")
-            )
-            return boils_at(drop) - outlet
+            outlet = self.train[f"{table}.outlet_temperature"]
+            return boils_at(self.train[f"{table}.pressure_drop"]) - outlet
         if name == "rows_per_strip":
             return self._bundle.crossflow_rows / (self.inputs["exchanger.sealing_strip_pairs"] + 1)
         if name == "crossing_loss":
@@ -188,9 +186,7 @@ class Quantities(ABC):
         """Of the duty in counterflow. Short crossflow passes have the F of as many 1-2 shells."""
         if self.plan.arrangement != "counter":
             return 0.0
-        train = self.train
-        ua = train["overall_coefficient"] * train["area"] / train["duty"]
-        a, b = (ua * _change(train, side) for side in SIDES)
+        a, b = (_change(self.train, side) / mean_difference(self.train) for side in SIDES)
         crossings = self.plan.shells * (along_one_route(self.geometry)["baffle_count"] + 1)
         factor = arrangements.correction_factor("shell-and-tube", a / crossings, b / crossings)
         across = factor * arrangements.driving_fraction("counter", factor * a, factor * b)
@@ -210,8 +206,7 @@ class Quantities(ABC):
         """Its Mach number, and the share of the mean difference that its own drop would cost."""
         vapour, train = Condensing(side, dict(self.plan.vapours)[side], self.unit), self.train
         motion = vapour.motion(train[f"{side}.flow"])
-        difference = train["duty"] / (train["overall_coefficient"] * train["area"])
-        return {"mach": motion.mach, "vapour_loss": motion.lost_difference / difference}
+        return {"mach": motion.mach, "vapour_loss": motion.lost_difference / mean_difference(train)}
 
     def _machs(self, side: str) -> list[Value]:
         """Of a gas at both ends: between or in the tubes, and in each nozzle."""
@@ -257,8 +252,7 @@ class Quantities(ABC):
         if name == "effectiveness":
             return used
         if name == "ntu":
-            ua = measures["overall_coefficient"] * measures["area"]
-            return ua * used * sqrt(span**2) / measures["duty"]
+            return used * sqrt(span**2) / mean_difference(measures)
         mean = 1 - (fall + rise) / 2
         narrowing = fall + rise if self.plan.co_current else fall - rise
         spread = sqrt((narrowing / (2 * mean)) ** 2 + 1e-12)
@@ -266,8 +260,7 @@ class Quantities(ABC):
         if name == "lmtd":
             return log_mean * sqrt(span**2)
         if self.plan.needs_correction and not self.plan.has_closed_form:
-            ua = measures["overall_coefficient"] * measures["area"]
-            return measures["duty"] / (ua * log_mean * sqrt(span**2))
+            return mean_difference(measures) / (log_mean * sqrt(span**2))
         return self._correction_factor(fall / (shells * log_mean), rise / (shells * log_mean))
 
     def _correction_factor(self, a: Value, b: Value) -> Value:

@@ -21,6 +21,8 @@ from stx_model.design.limits.practice_rules import (
 )
 from stx_model.design.operating_cases import Condition
 from stx_model.design.space import Space
+from stx_model.model.films import Unit
+from stx_model.model.problem import AREA_FACTOR, EXTRA_FOULING, Problem
 from stx_model.rating.verification import inlet_pressure
 
 PRICING_PUMPING = ("pumping_power", "annual_cost")
@@ -29,11 +31,18 @@ CLEAN = "clean"
 
 
 class Run(NamedTuple):
-    """One train of the problem: an operating case, as built or with a margin used up."""
+    """One train: an operating case as built, or a *twin* of it with a margin used up."""
 
     condition: Condition
     margin: str = ""
     amount: float = 0.0
+
+    def twin_of(self, built: Problem) -> Problem:
+        """The train as built, with the area or the fouling that this margin leaves it."""
+        if self.margin == "check.overdesign":
+            return built.with_inputs({AREA_FACTOR: 1 / (1 + self.amount)})
+        fouling = Unit(built.plan, built.inputs).fouling
+        return built.with_inputs({EXTRA_FOULING: self.amount - fouling})
 
 
 class LimitTable:
