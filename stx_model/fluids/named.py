@@ -58,7 +58,6 @@ class StoredPhase:
     substance: str | Mixture
     pressure: float
     is_gas: bool
-    is_mixture: bool
     model_range: tuple[float, float]
     inlet: _Inlet = field(compare=False, repr=False)
     """One state in it, from which the library's phase is found again."""
@@ -71,11 +70,11 @@ class StoredPhase:
 def _stored_phase(inlet: _Inlet) -> StoredPhase:
     def facts() -> tuple:
         phase = inlet.phase()
-        return bool(phase.is_gas), phase.is_mixture, phase.model_range()
+        return bool(phase.is_gas), phase.model_range()
 
     pressure = ATMOSPHERE if inlet.pressure is None else inlet.pressure
-    is_gas, is_mixture, model_range = stored(f"phase {inlet}", facts)
-    return StoredPhase(inlet.substance, pressure, is_gas, is_mixture, model_range, inlet)
+    is_gas, model_range = stored(f"phase {inlet}", facts)
+    return StoredPhase(inlet.substance, pressure, is_gas, model_range, inlet)
 
 
 @functools.lru_cache(maxsize=1024)

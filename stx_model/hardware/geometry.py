@@ -10,7 +10,6 @@ from collections.abc import Callable
 from stx_model.hardware import fins, nozzles, tema
 from stx_model.hardware.baffles import ENDS, baffle_of, span_beside, straight_length
 from stx_model.hardware.construction import Geometry, construction_of
-from stx_model.hardware.lattice import layout_tube_count
 from stx_model.hardware.tube_layout import (
     count_tubes,
     lanes_along_flow,
@@ -26,7 +25,6 @@ __all__ = [
     "complete_geometry",
     "derive_geometry",
     "estimate_tube_count",
-    "layout_tube_count",
     "open_tubes",
     "with_defaults",
 ]

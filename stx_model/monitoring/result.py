@@ -1,13 +1,12 @@
 """A fouling history. Its fields are the keys of the JSON document, and always in SI."""
 
 import datetime
-from html import escape
 from typing import Literal
 
 from pydantic import Field
 
 from stx_model.monitoring.flags import Flag
-from stx_model.rating.result import Document, Notice, Record
+from stx_model.rating.result import Document, Notice, Record, notebook_table
 from stx_model.units.display import UnitSystem, format_value, unit_label
 
 FIGURES = (
@@ -121,13 +120,9 @@ class FoulingResult(Document):
     def _repr_html_(self) -> str:
         """A notebook's view: the counts, a sample of the estimates and the warnings."""
         headers, rows = sample_table(self, "si")
-        head = "".join(f"<th>{header.replace(chr(10), ' ')}</th>" for header in headers)
-        body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
-        notes = "".join(f"<li>{escape(notice.message)}</li>" for notice in self.warnings)
         advice = [self.forecast.advice] if self.forecast else []
-        lines = (self.title, counts(self), *advice, sample_caption(self))
-        caption = "<br>".join(map(escape, lines))
-        return f"<table><caption>{caption}</caption><tr>{head}</tr>{body}</table><ul>{notes}</ul>"
+        caption = [self.title, counts(self), *advice, sample_caption(self)]
+        return notebook_table(caption, [headers, *rows], self.warnings)
 
 
 def estimated(result: FoulingResult) -> list[FoulingRow]:

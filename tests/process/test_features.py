@@ -90,6 +90,14 @@ def test_a_mixture_that_follows_its_pressure_and_a_condensing_side(name):
         assert unit.result().shell_side.inlet_pressure == approx(245.77e3, rel=1e-3)  # steam tables
 
 
+def test_a_humid_gas_is_not_called_a_vapour_that_may_be_meant_as_a_liquid():
+    humid = {"components": {"nitrogen": 0.9, "water": 0.1}, "basis": "mole"}  # dew point 46 degC
+    gas = {"fluid": humid, "flow": 0.3, "inlet_temperature": 380.0, "inlet_pressure": 1e5}
+    _, unit = rig(COOLER.with_values({"tube_side": gas, "model": "mean", "parts": None}))
+    unit.initialize()
+    assert "taken_as_vapour" not in codes(unit.result())
+
+
 def test_a_gas_of_given_density_thins_from_the_ports_pressure_and_may_choke():
     model, unit = against_water(LiquidParameterBlock(fluid=GAS))
     unit.shell_inlet.temperature.fix(350)
