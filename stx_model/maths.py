@@ -1,7 +1,7 @@
 """Elementary functions and smooth switches for floats, NumPy arrays and Pyomo expressions."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -113,6 +113,14 @@ def broken_line(x: Value, points: Mapping[float, float], width: float) -> Value:
         if after != before:
             value = value + (after - before) * ramp(x - corner, width)
     return value
+
+
+def polynomial(coefficients: Sequence[float], x: Value) -> Value:
+    """With the constant term first. That term alone comes back as a plain float."""
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = coefficient + total * x
+    return total
 
 
 def power_of_small(x: Value, exponent: Value) -> Value:

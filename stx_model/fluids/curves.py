@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stx_model.maths import Value, log, tanh
+from stx_model.maths import Value, log, polynomial, tanh
 
 MOST_KNOTS = 100
 """Each knot adds a term to every cell of a model, so their number is limited."""
@@ -17,13 +17,6 @@ _WIDTH_OF_INTERVAL = 0.03
 _ROUNDING = 0.28  # the largest value of u (1 - tanh u)
 
 Function = Callable[[Value], Value]
-
-
-def _horner(coefficients: tuple[float, ...], x: Value) -> Value:
-    total = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        total = coefficient + total * x
-    return total
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,7 @@ class Polynomial:
         return self._evaluate((constant, *terms), temperature)
 
     def _evaluate(self, terms: tuple[float, ...], temperature: Value) -> Value:
-        return _horner(terms, temperature - self.origin if self.origin else temperature)
+        return polynomial(terms, temperature - self.origin if self.origin else temperature)
 
 
 class Knot(NamedTuple):

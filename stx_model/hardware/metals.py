@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from stx_model.errors import CaseError
-from stx_model.maths import Value, at_least, at_most, broken_line
+from stx_model.maths import Value, at_least, at_most, broken_line, polynomial
 from stx_model.suggestions import quoted
 from stx_model.units.constants import ZERO_CELSIUS
 
@@ -55,7 +55,7 @@ class Metal:
         >>> round(METALS["316 stainless"].conductivity(400.0), 1)
         15.1
         """
-        return _polynomial(self._conductivity_line, _within_fit(temperature))
+        return polynomial(self._conductivity_line, _within_fit(temperature))
 
     def modulus(self, temperature: Value) -> Value:
         """Young's modulus in Pa: a parabola through the table.
@@ -63,7 +63,7 @@ class Metal:
         >>> round(CARBON_STEEL.modulus(473.15) / 1e9)
         193
         """
-        return 1e9 * _polynomial(self._modulus_parabola, _within_fit(temperature) - ZERO_CELSIUS)
+        return 1e9 * polynomial(self._modulus_parabola, _within_fit(temperature) - ZERO_CELSIUS)
 
     def allowable_stress(self, temperature: Value) -> Value:
         """Pa: straight lines between the table's points, level beyond its ends.
@@ -81,18 +81,12 @@ class Metal:
     def _modulus_parabola(self) -> list[float]:
         parabola = _fit(self.moduli, 2)
         # One that opens upwards is the table's rounding, and would stiffen a hot metal.
-        return parabola if parabola[0] < 0 else _fit(self.moduli, 1)
+        return parabola if parabola[-1] < 0 else _fit(self.moduli, 1)
 
 
 def _fit(points: Mapping[float, float], degree: int) -> list[float]:
-    return np.polyfit(list(points), list(points.values()), min(degree, len(points) - 1)).tolist()
-
-
-def _polynomial(coefficients: list[float], x: Value) -> Value:
-    value: Value = coefficients[0]
-    for coefficient in coefficients[1:]:
-        value = value * x + coefficient
-    return value
+    fitted = np.polyfit(list(points), list(points.values()), min(degree, len(points) - 1))
+    return fitted[::-1].tolist()
 
 
 def _within_fit(temperature: Value) -> Value:
