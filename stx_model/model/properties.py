@@ -21,7 +21,8 @@ class FluidProperties:
             return function(temperature)
         if temperature.dtype == object:
             return np.frompyfunc(function, 1, 1)(temperature)
-        return np.broadcast_to(function(temperature), temperature.shape)
+        found = function(temperature)  # a constant comes back as one number
+        return found if np.ndim(found) else np.full(temperature.shape, found)
 
     @cached_property
     def enthalpy(self) -> Value:
