@@ -15,6 +15,7 @@ from tests.design.test_finer_grid import FUEL_OIL
 OIL = {"density": 794, "heat_capacity": 2200, "conductivity": 0.123, "viscosity": 1.2e-3}
 ONE_TUBE = {"tube_outer_diameter": "0.75 in", "tube_layout": 90}
 """A quarter of the catalogue, for speed."""
+PLAIN = {"tema_type": "AES", "tube_passes": 2, "baffle_type": "single-segmental"}
 
 
 def service(changes=None, exchanger=ONE_TUBE, **optimize):
@@ -78,7 +79,7 @@ def test_it_says_what_binds_and_offers_other_designs(cooler):
 
 
 def test_the_sieve_loses_nothing(monkeypatch):
-    case = service({"tube_passes": 2, "baffle_type": "single-segmental", "tema_type": "AES"})
+    case = service(PLAIN)
     sifted = stx.optimize(case)
     monkeypatch.setattr(sieve, "_DOUBT", 1e6)
     monkeypatch.setattr(sieve, "_THERMAL_DOUBT", 1e6)
@@ -135,6 +136,31 @@ def test_steam_at_high_pressure_gets_a_thicker_wall_and_tubes_that_can_expand():
     assert best.mechanical.inside_pressure_held > 1.1 * 164e5
 
 
+@pytest.mark.parametrize(("inlet", "outlet", "other"), [(600, 330, 300), (300, 570, 600)])
+def test_a_gas_between_two_shells_erodes_nothing(inlet, outlet, other):
+    """The outlet of a cooler's first shell, and the inlet of a heater's last, are the fastest."""
+    case = stx.Case(
+        shell_side={
+            "flow": 3,
+            "inlet_temperature": inlet,
+            "outlet_temperature": outlet,
+            "inlet_pressure": "30 bar",
+            "allowed_pressure_drop": "3 bar",
+            "nozzle_diameter": "110 mm",
+            "fluid": "nitrogen",
+        },
+        tube_side={"flow": 12, "inlet_temperature": other, "fluid": OIL},
+        exchanger=ONE_TUBE | PLAIN | {"shells_in_series": 2, "shells_in_parallel": 1},
+    )
+    best = stx.optimize(case)
+    assert not {"entrance_momentum", "nozzle_momentum"} & {x.code for x in best.warnings}
+    stated = next(x.value for x in best.optimization.limits if x.name == "entrance_momentum")
+    momenta = best.shell_side.momentum_flux
+    assert stated == approx(
+        max(x for place, x in momenta.items() if "nozzle" not in place), rel=1e-3
+    )
+
+
 def test_a_conflict_is_named_and_its_advice_works():
     fixed = {"shells_in_series": 1, "shells_in_parallel": 1, "tema_type": "AES"}
     case = service(fixed | {"tube_side.allowed_pressure_drop": "5 kPa"})
@@ -179,8 +205,7 @@ def test_the_cooling_water_can_be_chosen_too():
 
 
 def test_the_greatest_duty_needs_no_requirement():
-    changes = {"tema_type": "AES", "tube_passes": 2, "baffle_type": "single-segmental"}
-    case = service(changes, maximize="duty", require={"area": {"max": 60}})
+    case = service(PLAIN, maximize="duty", require={"area": {"max": 60}})
     best = stx.optimize(case.with_values({"shell_side.outlet_temperature": None}))
     assert 50 < best.area <= 60
     assert best.duty == max(design.duty for design in best.optimization.designs[:2])

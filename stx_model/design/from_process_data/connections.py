@@ -7,6 +7,7 @@ from stx_model.case import Case
 from stx_model.case.quantities import SIDES
 from stx_model.case.side import NOZZLE_KEYS
 from stx_model.correlations.tube_friction import NOZZLE_LOSS
+from stx_model.design.from_process_data.shell_counts import Arrangement
 from stx_model.design.limits.buyer_rules import fouls, usual_drop
 from stx_model.design.limits.mechanical import bore_of
 from stx_model.design.operating_cases import Condition
@@ -60,15 +61,21 @@ def metal_for(case: Case) -> str:
     return "titanium" if salty and not case.exchanger.wall_conductivity else tube_metal(case).name
 
 
-def stream_momentum(condition: Condition, side: str, end: str) -> float:
-    """``flow^2 / density`` at the "inlet" or "outlet": rho v^2 in an opening of 1 m2."""
+def stream_momentum(condition: Condition, side: str, *ends: str) -> float:
+    """``flow^2 / density``, or rho v^2 in an opening of 1 m2, at the worst of these ends."""
     case = condition.case
     fluid = case.fluid(side)
     assert fluid is not None
-    temperature = case.get(f"{side}.inlet_temperature")
-    if end == "outlet":
-        temperature = condition.outlet_temperature(side)
-    return case.get(f"{side}.flow") ** 2 / float(fluid.density(temperature))
+    at = {
+        "inlet": case.get(f"{side}.inlet_temperature"),
+        "outlet": condition.outlet_temperature(side),
+    }
+    return case.get(f"{side}.flow") ** 2 / min(float(fluid.density(at[end])) for end in ends)
+
+
+def ends_to_allow_for(end: str, shells: Arrangement) -> Sequence[str]:
+    """Between shells in series, a stream may be nearly as it is at either end of the train."""
+    return NOZZLE_ENDS if shells.series > 1 else [end]
 
 
 def nozzles(found: Sequence[Condition], series: int, parallel: int) -> dict[str, object]:
@@ -85,7 +92,7 @@ def nozzles(found: Sequence[Condition], series: int, parallel: int) -> dict[str,
             allowed = condition.case.get(f"{side}.allowed_pressure_drop")
             spent = _NOZZLES_SHARE * (allowed or usual_drop(condition.case, side)) / series
             limit = min(_NOZZLE_MOMENTUM[side], 2 * spent / sum(NOZZLE_LOSS))
-            momentum = max(stream_momentum(condition, side, end) for end in NOZZLE_ENDS)
+            momentum = stream_momentum(condition, side, *NOZZLE_ENDS)
             area = max(area, math.sqrt(momentum / limit) / parallel)
         needed = math.sqrt(4 * area / math.pi) / INCH
         bore = next((x for x in PIPE_BORES.values() if x >= needed), math.ceil(needed))
@@ -94,7 +101,7 @@ def nozzles(found: Sequence[Condition], series: int, parallel: int) -> dict[str,
     return changes
 
 
-def plate_reason(found: Sequence[Condition], parallel: int) -> str:
+def plate_reason(found: Sequence[Condition], shells: Arrangement) -> str:
     """Why TEMA asks for an impingement plate; empty if it does not."""
     for condition in found:
         case = condition.case
@@ -102,8 +109,8 @@ def plate_reason(found: Sequence[Condition], parallel: int) -> str:
             return "a saturated vapour carries drops"
         if (bore := bore_of(case)) is None:
             continue
-        area = parallel * math.pi / 4 * bore**2
-        momentum = stream_momentum(condition, "shell_side", "inlet") / area**2
+        area, ends = shells.parallel * math.pi / 4 * bore**2, ends_to_allow_for("inlet", shells)
+        momentum = stream_momentum(condition, "shell_side", *ends) / area**2
         if momentum > tema.MAX_NOZZLE_MOMENTUM["shell_side"]:
             return "the inlet nozzle is too fast for bare tubes"
         if fouls(case, "shell_side") and momentum > tema.MAX_NOZZLE_MOMENTUM_OF_OTHER_LIQUIDS:

@@ -6,14 +6,19 @@ gives or varies is left alone.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from stx_model.case.optimize.keys import Bounds
 from stx_model.case.optimize.rules import Rules
 from stx_model.design.catalogue.candidates import OPENNESS
-from stx_model.design.from_process_data.connections import in_inches, stream_momentum
+from stx_model.design.from_process_data.connections import (
+    ends_to_allow_for,
+    in_inches,
+    stream_momentum,
+)
+from stx_model.design.from_process_data.shell_counts import Arrangement
 from stx_model.design.limits.buyer_rules import fewest_baffles, fouls
 from stx_model.design.limits.mechanical import bore_of, wall_strength
 from stx_model.design.limits.practice_rules import END_RATIO, spacing_ratios
@@ -35,6 +40,8 @@ _SHORTEST_SUPPORTED_SPAN = 0.2
 """Of TEMA's longest. The search fits so many plates, and the design keeps those that it needs."""
 _HEIGHTS = (0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 """Under a nozzle, as shares of the height at which the way out has the nozzle's own area."""
+_AREA_IN_HAND = 1.03
+"""Of the way into and out of a shell."""
 _WITHOUT_A_RULE = (0.1, 2.0)
 """The spacings to try, over the shell's diameter, where no rule bounds them."""
 
@@ -47,9 +54,9 @@ class Fittings:
         found: Sequence[Condition],
         left_open: Callable[..., bool],
         rules: Rules,
-        parallel: int,
+        shells: Arrangement,
     ) -> None:
-        self._found, self._rules, self._parallel = found, rules, parallel
+        self._found, self._rules, self._shells = found, rules, shells
         self._case = case = found[0].case
         self.unit, self._step = ("in", INCH / 16) if in_inches(case) else ("mm", 1e-3)
         exchanger = case.exchanger
@@ -193,6 +200,18 @@ class Fittings:
         longest = reduce(np.maximum, spaces)
         return {"support_plates": np.ceil(longest / (_SHORTEST_SUPPORTED_SPAN * span_limit(g))) - 1}
 
+    @cached_property
+    def _momenta(self) -> dict[str, float]:
+        """What each end of a shell is laid out for, as ``stream_momentum`` gives it."""
+
+        def at(*ends: str) -> float:
+            return max(stream_momentum(each, "shell_side", *ends) for each in self._found)
+
+        return {
+            end: max(_AREA_IN_HAND**2 * at(end), at(*ends_to_allow_for(end, self._shells)))
+            for end in nozzles.NOZZLE_ENDS
+        }
+
     def _heights(self, g: Values) -> Values:
         """The least room under each nozzle that lets the stream in and out slowly enough."""
         usual = Bounds("entrance_momentum", None, tema.MAX_ENTRANCE_MOMENTUM)
@@ -202,8 +221,9 @@ class Fittings:
             if (key := f"{end}_nozzle_height") not in self.keys:
                 continue
             bore = bore_of(self._case, end=end)
-            momentum = max(stream_momentum(each, "shell_side", end) for each in self._found)
-            needed = 1.03 * math.sqrt(momentum / (limit or math.inf)) / (self._parallel * count)
+            needed = math.sqrt(self._momenta[end] / (limit or math.inf)) / (
+                self._shells.parallel * count
+            )
             usual_height = nozzles.height_for(g["shell_diameter"], bore)
             under_a_plate = end == "inlet" and self._case.exchanger.impingement_plate
             shares = [share for share in _HEIGHTS if share >= 1 or not under_a_plate]

@@ -132,5 +132,5 @@ def _nozzles(request: Request, attempt: Attempt, final: FinalRating) -> Iterator
         text = f"The {side} nozzles are not sized, since that stream's flow is not modelled."
         yield Notice.of("nozzles", text)
     if case.exchanger.impingement_plate and request.left_open("impingement_plate"):
-        why = connections.plate_reason(attempt.problem.conditions, attempt.arrangement.parallel)
+        why = connections.plate_reason(attempt.problem.conditions, attempt.arrangement)
         yield Notice.of("impingement_plate", f"An impingement plate, since {why}.")

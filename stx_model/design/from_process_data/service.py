@@ -61,7 +61,7 @@ class Service:
             letter = build.pop("shell_type", request.case.exchanger.shell_type)
             build["tema_type"] = heads.front + letter + heads.rear
         if request.left_open("impingement_plate"):
-            build["impingement_plate"] = bool(connections.plate_reason(found, shells.parallel))
+            build["impingement_plate"] = bool(connections.plate_reason(found, shells))
         if request.left_open("tube_material"):
             build["tube_material"] = connections.metal_for(found[0].case)
         if request.left_open("u_bend_support"):
@@ -70,7 +70,7 @@ class Service:
         counts = map(choice_of, SHELL_COUNTS, shells)
         stock = self._stock(request, found, shells.series)
         variables = {v.name: v for v in (*counts, *stock, *self.variables)}.values()
-        fittings = Fittings(found, request.left_open, request.rules, shells.parallel)
+        fittings = Fittings(found, request.left_open, request.rules, shells)
         return request.problem(found, variables, self.swapped, build, fittings)
 
     def _stock(

@@ -6,7 +6,7 @@ array over candidates, or a Pyomo expression.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
@@ -125,9 +125,9 @@ class Quantities(ABC):
             drop = self.train.get(f"{table}.pressure_drop")
             return wall_margins(self.posed.fluids[table], inlets, walls, drop)
         if name == "entrance_momentum":
-            ends = (self._density("shell_side", end) for end in NOZZLE_ENDS)
-            momenta = self.unit.streams["shell_side"].momenta(*ends)
-            return [x for place, x in momenta.items() if not place.endswith("nozzle")]
+            return [x for place, x in self._momenta("shell_side") if not place.endswith("nozzle")]
+        if rest == "nozzle_momentum":
+            return [x for place, x in self._momenta(table) if place == "inlet_nozzle"]
         if rest in ("mach", "vapour_loss") and table in dict(self.plan.vapours):
             return [self._of_vapour(table)[rest]]
         if rest == "mach":
@@ -154,8 +154,6 @@ class Quantities(ABC):
             factors = bell_delaware.heat_factors if key[0] == "j" else bell_delaware.drop_factors
             values = [factors(self._bundle, x)[key] for x in self.cells("shell_side", "reynolds")]
             return sum(values) / len(values)
-        if key == "nozzle_momentum":
-            return self.unit.streams[table].nozzle_momentum(self._density(table))
         if key == "subcooling":
             boils_at = boiling_point(self.posed.fluids[table])
             assert boils_at is not None
@@ -173,7 +171,8 @@ class Quantities(ABC):
             return sum(
                 self.train[f"{side}.pressure_drop"]
                 * self.inputs[f"{side}.flow"]
-                / (self._density(side) * self.cost.pump_efficiency)
+                / self.posed.fluids[side].density(self.inputs[f"{side}.inlet_temperature"])
+                / self.cost.pump_efficiency
                 for side in sorted(self.plan.hydraulic)
             )
         if name == "capital_cost":
@@ -192,15 +191,26 @@ class Quantities(ABC):
         across = factor * arrangements.driving_fraction("counter", factor * a, factor * b)
         return 1 - across / arrangements.driving_fraction("counter", a, b)
 
-    def _density(self, side: str, end: str = "inlet") -> Value:
-        fluid = self.posed.fluids[side]
-        if end == "inlet":
-            return fluid.density(self.inputs[f"{side}.inlet_temperature"])
-        temperature = self.train[f"{side}.outlet_temperature"]
-        if (gas := dict(self.plan.gases).get(side)) is None:
-            return fluid.density(temperature)
-        loss = at_most(self.train[f"{side}.pressure_drop"] / gas.pressure, 0.99, 1e-3)
-        return fluid.density(temperature) * gas.density_ratio(temperature, loss)
+    def _at_nozzles(self, side: str) -> Iterator[dict[str, tuple[Value, Value]]]:
+        """A stream's temperature and density at each end of its first and of its last shell."""
+        fluid, gas = self.posed.fluids[side], dict(self.plan.gases).get(side)
+        forwards = side == "shell_side" or self.plan.co_current
+        for place, shell in enumerate(self.end_shells[:: 1 if forwards else -1]):
+            own, states = shell[f"{side}.pressure_drop"], {}
+            before = self.train[f"{side}.pressure_drop"] - own if place else 0.0
+            for end, drop in zip(NOZZLE_ENDS, (before, before + own), strict=True):
+                temperature = shell[f"{side}.{end}_temperature"]
+                density = fluid.density(temperature)
+                if gas:
+                    loss = at_most(drop / gas.pressure, 0.99, 1e-3)
+                    density = density * gas.density_ratio(temperature, loss)
+                states[end] = temperature, density
+            yield states
+
+    def _momenta(self, side: str) -> Iterator[tuple[str, Value]]:
+        for states in self._at_nozzles(side):
+            densities = (density for _, density in states.values())
+            yield from self.unit.streams[side].momenta(*densities).items()
 
     def _of_vapour(self, side: str) -> dict[str, Value]:
         """Its Mach number, and the share of the mean difference that its own drop would cost."""
@@ -209,13 +219,13 @@ class Quantities(ABC):
         return {"mach": motion.mach, "vapour_loss": motion.lost_difference / mean_difference(train)}
 
     def _machs(self, side: str) -> list[Value]:
-        """Of a gas at both ends: between or in the tubes, and in each nozzle."""
+        """Of a gas at those ends: between or in the tubes, and in each nozzle."""
         stream, fluid, machs = self.unit.streams[side], self.posed.fluids[side], []
-        for end in NOZZLE_ENDS:
-            fluxes = [stream.mass_flux]
-            fluxes += [sqrt(stream.nozzle_momentum(1.0, end))] if end in stream.nozzles else []
-            sound = fluid.sound_speed(self.train[f"{side}.{end}_temperature"])
-            machs += [flux / (self._density(side, end) * sound) for flux in fluxes]
+        for states in self._at_nozzles(side):
+            for end, (temperature, density) in states.items():
+                fluxes = [stream.mass_flux]
+                fluxes += [sqrt(stream.nozzle_momentum(1.0, end))] if end in stream.nozzles else []
+                machs += [flux / (density * fluid.sound_speed(temperature)) for flux in fluxes]
         return machs
 
     def _capital_cost(self) -> Value:
