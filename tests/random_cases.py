@@ -76,10 +76,11 @@ def as_line(stream, cold, hot):
     return {"columns": COLUMNS, "rows": [[cold, *at_inlet], [hot, *at_inlet]]}
 
 
-def random_sample(seed, plain=False, shell_method=None, real_fluids=False):
+def random_sample(seed, plain=False, shell_method=None, everything=False):
     """A ``plain`` case has an E shell, plain tubes, and heat capacities that are straight lines.
 
-    With ``real_fluids``, some have named liquids, mixtures, gases under pressure or steam.
+    With ``everything``, some have named liquids, mixtures, gases under pressure or steam, and
+    some the rarer methods.
     """
     rng, extra = random.Random(seed), random.Random(f"extras {seed}")
     cold = rng.uniform(250, 450)
@@ -87,7 +88,7 @@ def random_sample(seed, plain=False, shell_method=None, real_fluids=False):
     special, real, draw = {}, {}, 1 if plain else extra.random()
     if draw < 0.08:
         cold, hot, special[extra.choice(SIDES)] = near_critical(extra)
-    elif real_fluids and draw < 0.25:
+    elif everything and draw < 0.25:
         from tests.random_fluids import real_streams
 
         real = real_streams(extra)
@@ -139,7 +140,7 @@ def random_sample(seed, plain=False, shell_method=None, real_fluids=False):
     case = stx.Case(**streams, exchanger=exchanger, method=method)
     if not plain and kind != "lumped" and extra.random() < 0.6:
         case = with_hardware(extra, case)
-    if not plain and kind != "lumped":
+    if everything and kind != "lumped":
         case = case.with_values({key: x for key, x in RARER_METHODS if extra.random() < 0.07})
     return Sample(case, lines, real)
 

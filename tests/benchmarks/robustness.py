@@ -1,6 +1,6 @@
 """Rates seeded random cases from a cold start.
 
-python -m tests.benchmarks.robustness [COUNT [FIRST SEED]] [--real-fluids] [--stream-analysis]
+python -m tests.benchmarks.robustness [COUNT [FIRST SEED]] [--stream-analysis]
 """
 
 import gc
@@ -23,10 +23,10 @@ CANNOT_PASS = re.compile(
 """Random sizes may be too tight for a stream whose pressure is given. That is a right answer."""
 
 
-def run(seed, **options):
+def run(seed, shell_method=None):
     """The seed, what went wrong if anything did, and the duty, NTU and time if it solved."""
-    sample = random_sample(seed, **options)
-    if options.get("shell_method") not in (None, sample.case.method.shell):
+    sample = random_sample(seed, shell_method=shell_method, everything=True)
+    if shell_method not in (None, sample.case.method.shell):
         return seed, "", "left out"
     started = time.process_time()
     try:
@@ -40,11 +40,12 @@ def run(seed, **options):
     return seed, f"WRONG: {'; '.join(wrong)}" if wrong else "", figures
 
 
-def main(count=2000, first=0, **options):
-    solved, wrong, others = [], 0, []
+def main(count=10_000, first=0, shell_method=None):
+    """Seeds are drawn until so many cases have an answer that can be right or wrong."""
+    solved, failed, wrong, others = [], 0, 0, []
     with ProcessPoolExecutor(initializer=gc.set_threshold, initargs=SELDOM) as pool:
-        seeds = range(first, first + count)
-        for seed, problem, figures in pool.map(partial(run, **options), seeds, chunksize=5):
+        work = partial(run, shell_method=shell_method)
+        for seed, problem, figures in pool.map(work, range(first, first + 10 * count)):
             if problem:
                 print(f"seed {seed}: {problem}", flush=True)
             if isinstance(figures, tuple):
@@ -52,7 +53,11 @@ def main(count=2000, first=0, **options):
                 wrong += bool(problem)
             elif figures:
                 others.append(figures)
-    count -= len(others)
+            else:
+                failed += 1
+            if len(solved) + failed == count:
+                break
+        pool.shutdown(cancel_futures=True)
     print(f"Solved with no help: {len(solved)} of {count} ({len(solved) / count:.2%})")
     print(f"Reported as solved while breaking a balance or the second law: {wrong}")
     print(f"Besides those, refused as the flow could not pass: {others.count('refused')}")
@@ -70,5 +75,4 @@ if __name__ == "__main__":
     main(
         *(int(x) for x in sys.argv[1:] if x.isdigit()),
         shell_method="stream-analysis" if "--stream-analysis" in sys.argv else None,
-        real_fluids="--real-fluids" in sys.argv,
     )

@@ -15,6 +15,7 @@ from pytest import approx
 
 import stx_model as stx
 from stx_model.case.loading import example, example_names
+from stx_model.model.blocks import Train
 from stx_model.solver import IpoptSolver
 from stx_model.solver.problem import Problem
 from tests.process.rigs import COOLER, assert_same, rig
@@ -98,6 +99,7 @@ def assert_both_agree(run, ipopt, monkeypatch, until="rating"):
         return results
 
     monkeypatch.setattr(IpoptSolver, "solve", by_both)
+    monkeypatch.setattr(Train, "_whole", lambda self, array: array)  # spelt out, for the NL file
     with suppress(Compared):
         run()
     assert "rating" not in wanted
