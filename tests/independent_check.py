@@ -55,8 +55,7 @@ def faults(sample, result):
 def faults_of_real_fluids(sample, result):
     """Against CoolProp's own enthalpies, where it has the fluid. A gas may cool as it expands."""
     inlets = sorted(getattr(result, side).inlet_temperature for side in SIDES)
-    drops = [getattr(result, side).pressure_drop or 0 for side in SIDES]
-    throttling = 1e-6 + 2e-5 * max(abs(drop) for drop in drops)
+    throttling = 1e-6 + max(throttled(x, getattr(result, s)) for s, x in sample.real.items())
     for side, real in sample.real.items():
         stream = getattr(result, side)
         if not inlets[0] - throttling <= stream.outlet_temperature <= inlets[1] + throttling:
@@ -73,6 +72,21 @@ def faults_of_real_fluids(sample, result):
         gained = result.duty * (-1 if side == result.hot_side else 1)
         if abs(stream.flow * (leaving - entering) - gained) > slack:
             yield f"{side} energy is off by {stream.flow * (leaving - entering) / gained - 1:.1e}"
+
+
+def throttled(real, stream):
+    """K that a stream's loss of pressure can move it: by CoolProp, or else 2 K a bar at most."""
+    if not stream.pressure_drop:
+        return 0.0
+    if real.enthalpy is None:
+        return 2e-5 * abs(stream.pressure_drop)
+    pressures = stream.inlet_pressure, stream.outlet_pressure
+    ends = stream.inlet_temperature, stream.outlet_temperature
+    changes = [np.ptp([real.enthalpy(end, pressure) for pressure in pressures]) for end in ends]
+    slopes = [
+        real.enthalpy(end + 1, pressures[1]) - real.enthalpy(end, pressures[1]) for end in ends
+    ]
+    return 1.05 * max(changes) / min(slopes)  # the 5 % that the energy check allows this term
 
 
 def inner_cross(curves, result, slack):
