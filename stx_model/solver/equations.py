@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
 from stx_model.solver.calls import Calls
 from stx_model.solver.external import taylor_size
 from stx_model.solver.kernels import Batch, Kernel, join, kernel_of
+from stx_model.solver.matching import own_rows
 from stx_model.solver.shapes import Row
 
 _LONG_ROW = 60
@@ -172,9 +172,7 @@ class Layout:
 
     @cached_property
     def _own_rows(self) -> np.ndarray:
-        """For each column a row that no other has, or -1."""
-        pattern = self.matrix(np.ones(len(self.jacobian_at)))
-        return maximum_bipartite_matching(pattern.T, perm_type="column")
+        return own_rows(self.jacobian_rows, self.jacobian_columns, len(self.free))
 
     def sparsest(self, slopes: np.ndarray) -> tuple[np.ndarray, csc_array]:
         """An order of the columns that keeps the LU factors sparse, and the Jacobian in it."""

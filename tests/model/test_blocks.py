@@ -90,3 +90,9 @@ def test_a_length_for_all_the_heat_there_is_has_no_one_answer():
     case = random_sample(292).case
     with pytest.raises(stx.InfeasibleError, match="Ask for a little less"):
         stx.rate(changed(case, tube_length="?", duty=stx.rate(case).duty))
+
+
+def test_a_long_chain_of_crossings_solves():
+    """Its Jacobian is one on which SciPy's own matching never ends."""
+    sample = random_sample(1310, shell_method="stream-analysis", everything=True)
+    assert faults(sample, stx.rate(sample.case)) == []
