@@ -14,6 +14,8 @@ from stx_model.maths import Value, atanh, exp, log, sqrt, tanh
 CROSSFLOW_MOST_NTU = 110.0
 """The crossflow series is exact while the smaller of ``a`` and ``b`` is below this."""
 _CROSSFLOW_TERMS = 190
+_CROSSFLOW_CLOSEST = 1e-6
+"""At a closer approach F would rest on the series' rounding, and its equation could not close."""
 
 
 def _hyperbolic(a: Value, b: Value, spread_squared: Value) -> Value:
@@ -50,20 +52,27 @@ ARRANGEMENTS: dict[str, Callable[[Value, Value], Value]] = {
 }
 
 
-def correction_factor(arrangement: str, a: Value, b: Value) -> Value:
+def correction_factor(arrangement: str, a: Value, b: Value, *, to_solve: bool = False) -> Value:
     """F of one unit: the fraction of its UA that pure counterflow would need for the same duty.
 
-    Equal units piped counter-current share the F of one of them.
+    Equal units piped counter-current share the F of one of them. ``to_solve`` is for an equation.
     """
     if arrangement == "counter":
         return 1.0
-    return factor_of(ARRANGEMENTS[arrangement](a, b), a, b)
+    closest = _CROSSFLOW_CLOSEST if to_solve and arrangement == "crossflow" else 0.0
+    return factor_of(ARRANGEMENTS[arrangement](a, b), a, b, closest)
 
 
-def factor_of(driving: Value, a: Value, b: Value) -> Value:
-    """F of any unit, from its ``driving_fraction``."""
+def factor_of(driving: Value, a: Value, b: Value, closest: float = 0.0) -> Value:
+    """F of any unit, from its ``driving_fraction``.
+
+    A stream's approach to the other's inlet levels off at about a quarter of ``closest``.
+    """
     efficiency = 1 / (1 / driving - (a + b) / 2)
-    u = sqrt((efficiency * (a - b) / 2) ** 2 * (1 - 2e-12) + 1e-12)
+    square = (efficiency * (a - b) / 2) ** 2 * (1 - 2e-12)
+    if closest:
+        square = 1 - sqrt((1 - square) ** 2 + (closest * square) ** 2)
+    u = sqrt(square + 1e-12)
     return efficiency * atanh(u) / u
 
 

@@ -257,7 +257,8 @@ class _Train:
         if plan.one_cell:
             driving = arrangements.driving_fraction(arrangement, a, b, units)
         elif plan.model != "passes" and arrangement in ("shell-and-tube", "crossflow"):
-            whole = arrangements.correction_factor(arrangement, _over_shell(a), _over_shell(b))
+            in_shell = _over_shell(a), _over_shell(b)
+            whole = arrangements.correction_factor(arrangement, *in_shell, to_solve=True)
             factor = self.sheet.keep("shell.correction_factor", whole)
             driving = factor * arrangements.driving_fraction("counter", factor * a, factor * b)
         else:

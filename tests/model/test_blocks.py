@@ -8,7 +8,7 @@ from stx_model.model.problem import pose
 from tests.benchmarks.substitution import Substitution
 from tests.cases import OILY, changed, message, small_case
 from tests.independent_check import faults
-from tests.random_cases import random_sample
+from tests.random_cases import COLUMNS, random_sample
 
 CASE = small_case(shell_side__fluid=OILY, shells_in_series=2, tube_passes=4, parts=3)
 
@@ -96,3 +96,26 @@ def test_a_long_chain_of_crossings_solves():
     """Its Jacobian is one on which SciPy's own matching never ends."""
     sample = random_sample(1310, shell_method="stream-analysis", everything=True)
     assert faults(sample, stx.rate(sample.case)) == []
+
+
+@pytest.mark.parametrize("area", [1100.0, 1500.0, 2000.0])
+def test_crossflow_that_takes_a_stream_to_the_other_inlet_solves(area):
+    """The duty is all that the smaller stream has: 1 kg/s at a mean of 2,100 J/(kg K) for 50 K."""
+    rows = [[300, 900, 2000, 0.1, 1e-3], [350, 900, 2200, 0.1, 1e-3]]
+    case = stx.Case(
+        shell_side={
+            "flow": 1,
+            "inlet_temperature": 350,
+            "fluid": {"columns": COLUMNS, "rows": rows},
+        },
+        tube_side={"flow": 18, "inlet_temperature": 300, "fluid": {"heat_capacity": 1000}},
+        exchanger={
+            "type": "lumped",
+            "arrangement": "crossflow",
+            "overall_coefficient": 90,
+            "area": area,
+        },
+    )
+    result = stx.rate(case)
+    assert result.duty == pytest.approx(2100 * 50, rel=1e-6)
+    assert result.solver.iterations < 10
