@@ -96,7 +96,9 @@ class _Path:
         if at_mean is None:  # a stream at constant temperature
             return 0.0
         rise = self.outlet - self.inlet
-        secant = (self.enthalpy_rise * rise + 0.01 * at_mean.heat_capacity) / (rise * rise + 0.01)
+        square = rise * rise
+        weight = 0.01 / (1 + square)  # or a long cell at its limit would overshoot it
+        secant = (self.enthalpy_rise * rise + weight * at_mean.heat_capacity) / (square + weight)
         return 1 / (self.flow * secant)
 
     def balance(self, sheet: Sheet, name: str, heat_gained: Value) -> None:

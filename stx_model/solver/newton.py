@@ -110,7 +110,7 @@ def predict(
         trial = _step(problem, point, factors, sizes, _SHORTEST_STEP if may_damp else 1.0)
         gain = 1.0 if trial is None else _error(trial, sizes) / error
         if is_fresh and error <= _ROUNDING and gain > 0.5:
-            return point, steps
+            return trial or point, steps  # one row's rounding can hide what the others gain
         if is_fresh and trial is None:
             return None, steps
         if trial is not None and (is_fresh or gain < 1):

@@ -92,6 +92,14 @@ def test_a_length_for_all_the_heat_there_is_has_no_one_answer():
         stx.rate(changed(case, tube_length="?", duty=stx.rate(case).duty))
 
 
+@pytest.mark.parametrize(
+    "seed", [5818, 9143], ids=["one cell over a peak of heat capacity", "next to no warming"]
+)
+def test_a_case_at_the_edge_of_rounding_is_solved_and_sound(seed):
+    sample = random_sample(seed, everything=True)
+    assert faults(sample, stx.rate(sample.case)) == []
+
+
 def test_a_long_chain_of_crossings_solves():
     """Its Jacobian is one on which SciPy's own matching never ends."""
     sample = random_sample(1310, shell_method="stream-analysis", everything=True)
