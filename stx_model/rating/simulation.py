@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from stx_model.case.quantities import INPUTS
 from stx_model.errors import CaseError, InfeasibleError, SolveError
@@ -62,10 +63,11 @@ class Simulation:
         stages.announce(stages.STARTING, [problem.plan])
         start = find_start(problem)
         stages.announce(stages.BUILDING, [start.problem.plan])
-        built = self._model_for(start.problem)
-        built.train.scale(start.state)
         try:
-            return self._run(built, start, _COLD_ITERATIONS)
+            with PauseGC():  # nothing here is garbage, and each look takes in the whole model
+                built = self._model_for(start.problem)
+                built.train.scale(start.state)
+                return self._run(built, start, _COLD_ITERATIONS)
         except SolveError:
             slightly_more = 1.001 * start.state["train.heat"]
             if problem.unknowns and beyond_any_area(start.problem, slightly_more):

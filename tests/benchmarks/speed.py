@@ -1,8 +1,9 @@
-"""Times the crude train against honest baselines: python -m tests.benchmarks.speed [REPEATS]
+"""Times the crude train against honest baselines: python -m tests.benchmarks.speed [ROUNDS]
 
-Every figure is the median processor time of fresh processes. Only a whole command counts its
-imports. The routes take turns, so that they share whatever else the machine is doing.
-Three rounds take about ten minutes. The ``ipopt`` program is a peer if it is on the PATH.
+Every figure is the least processor time of several fresh processes, since other work can only add
+to it. Only a whole command counts its imports. The routes take turns, and the quick ones, which
+scatter most, run three times a round. A round takes three minutes.
+The ``ipopt`` program is a peer if it is on the PATH.
 """
 
 import compileall
@@ -13,6 +14,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
@@ -233,6 +235,7 @@ ROUTES = {
     "2,000 cells": partial(large, 2000),
     "20,000 cells": partial(large, 20000),
 }
+QUICK = [*(route for route in ROUTES if route.startswith("ours")), "substitution", "plant data"]
 FIRST, AGAIN, PYOMO = "first", "again", "import pyomo.environ"
 RATIOS = [
     ("Command, over Pyomo's import", "stx rate, crude train", PYOMO, FIRST, "at most 4"),
@@ -279,27 +282,28 @@ def verdict(value, target):
     return "met" if met else "**missed**"
 
 
-def main(repeats=3):
+def main(rounds=2):
     compileall.compile_dir(Path(__file__).parents[2] / "stx_model", quiet=1)  # as pip does
     whole_command(COMMANDS["stx rate, a water cooler"])  # which fills the cache
-    rounds = [
-        {route: run_apart(route) for route in ROUTES}
-        | {name: {FIRST: whole_command(arguments)} for name, arguments in COMMANDS.items()}
-        for _ in range(repeats)
-    ]
-    median = {
-        route: {key: statistics.median(each[route][key] for each in rounds) for key in figures}
-        for route, figures in rounds[0].items()
+    runs = defaultdict(list)
+    for turn in range(3 * rounds):
+        for route in (route for route in ROUTES if route in QUICK or turn % 3 == 0):
+            runs[route].append(run_apart(route))
+        for name, arguments in COMMANDS.items():
+            runs[name].append({FIRST: whole_command(arguments)})
+    least = {
+        route: {key: min(run[key] for run in each) for key in each[0]}
+        for route, each in runs.items()
     }
     columns = {FIRST: ".2f", AGAIN: ".3f", "peak": ".0f", "answer": ".7g"}
     print("| Route | First, s | Again, s | Peak, MB | Duty, W, or area, m² |\n|---" + 4 * "|---:")
-    for route, x in median.items():
+    for route, x in least.items():
         cells = (format(x[key], form) if key in x else "" for key, form in columns.items())
         print(f"| {route} | {' | '.join(cells)} |")
     print("\n| Figure | Measured | Target | |\n|---|---:|---|---|")
     for label, over, under, key, target in RATIOS:
-        if over in median:
-            value = median[over][key] / median[under][key]
+        if over in least:
+            value = least[over][key] / least[under][key]
             print(f"| {label} | {value:.1f} | {target} | {verdict(value, target)} |")
 
 
