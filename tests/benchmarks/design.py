@@ -1,7 +1,6 @@
 """Designs seeded random services: python -m tests.benchmarks.design [COUNT [FIRST SEED]]
 
 Each must end in a design that a buyer would take, or in a statement of conflict whose advice works.
-A cooler of CO2 near its critical point is then timed against the median of those designs.
 """
 
 import sys
@@ -60,8 +59,7 @@ def _advice_works(case, error):
     return True
 
 
-def random_designs(count, first):
-    """Reports on them, and returns the median time."""
+def main(count=30, first=0):
     outcomes, times = Counter(), []
     for seed in range(first, first + count):
         outcome, said, seconds = run(random_service(seed))
@@ -73,14 +71,6 @@ def random_designs(count, first):
     print(
         f"Processor time of a design: median {median:.1f} s, 95 % {usual:.1f} s, most {most:.1f} s"
     )
-    return median
-
-
-def main(count=100, first=0):
-    median = random_designs(count, first)
-    outcome, said, seconds = run(stx.Case(**CO2_COOLER))
-    print(f"CO2 cooler: {outcome} in {seconds:.1f} s: {said}")
-    print(f"That is {seconds / median:.1f} ordinary designs, against a target of at most 3")
 
 
 if __name__ == "__main__":

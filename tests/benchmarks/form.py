@@ -39,8 +39,10 @@ def main(changes=9, picture=None):
             with page.expect_response("**/sheet"):
                 page.click(f"[data-example={name}]")
             page.wait_for_selector("#sheet[aria-busy=false] #data-sheet")
-            if picture and name == EXAMPLES[0]:
-                page.screenshot(path=picture)
+            if name == EXAMPLES[0]:  # it states both duties, so another flow would be refused
+                if picture:
+                    page.screenshot(path=picture)
+                continue
             number, unit = page.get_by_label("Tube-side flow").input_value().split(maxsplit=1)
             flows = (float(number) * (1 + 0.02 * (-1) ** n * n) for n in range(1, int(changes) + 1))
             times = [page.evaluate(CHANGE, f"{flow:.6g} {unit}") for flow in flows]

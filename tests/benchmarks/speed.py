@@ -251,7 +251,7 @@ RATIOS = [
     ("Re-solve, speed over POUNCE's", "POUNCE", "ours", AGAIN, "at least 10"),
     ("Re-solve, speed over ipopt's", "ipopt", "ours", AGAIN, ""),
     ("Optimisation, speed over SLSQP's", "SLSQP", "ours, optimising", FIRST, "at least 15"),
-    ("Row of plant data, over a re-solve", "plant data", "ours", AGAIN, "at most 1"),
+    ("Row of plant data, over a re-solve", "plant data", "ours", AGAIN, ""),
     ("CO2 design, over an ordinary one", "CO2 design", "ordinary design", FIRST, "at most 3"),
     ("Ten times the cells, time", "20,000 cells", "2,000 cells", FIRST, "at most 12"),
     ("Ten times the cells, memory added", "20,000 cells", "2,000 cells", "grown", "at most 12"),

@@ -4,5 +4,5 @@ from tests.benchmarks import design
 
 
 def test_the_design_run_reports(capsys):
-    assert design.random_designs(1, 19) > 0
+    design.main(1, 19)
     assert "a sound design: 1" in capsys.readouterr().out
