@@ -5,6 +5,7 @@ import pytest
 
 import stx_model as stx
 from stx_model.model.problem import pose
+from stx_model.rating import simulation
 from tests.benchmarks.substitution import Substitution
 from tests.cases import OILY, changed, message, small_case
 from tests.independent_check import faults
@@ -86,10 +87,18 @@ def test_a_second_inlet_close_by_is_reported():
     assert f"{inlet:.1f}"[:-2] in message(result, "several_solutions")
 
 
-def test_a_length_for_all_the_heat_there_is_has_no_one_answer():
+def test_a_length_for_all_the_heat_there_is_has_no_one_answer(monkeypatch):
+    """Whether IPOPT ends on one of the many is a matter of rounding. Either way it is said."""
     case = random_sample(292).case
+    asked = changed(case, tube_length="?", duty=stx.rate(case).duty)
+    try:
+        said = message(stx.rate(asked), "poorly_determined")
+    except stx.InfeasibleError as error:
+        said = str(error)
+    assert "means little" in said or "Ask for a little less" in said
+    monkeypatch.setattr(simulation, "_COLD_ITERATIONS", 1)
     with pytest.raises(stx.InfeasibleError, match="Ask for a little less"):
-        stx.rate(changed(case, tube_length="?", duty=stx.rate(case).duty))
+        stx.rate(asked)
 
 
 @pytest.mark.parametrize(
