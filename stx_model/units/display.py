@@ -4,7 +4,7 @@ import math
 from contextvars import ContextVar
 from typing import Any, Literal, NamedTuple
 
-from stx_model.units.constants import FOOT, GALLON, GRAVITY, HOUR, INCH, POUND, ZERO_CELSIUS
+from stx_model.units.constants import FOOT, GALLON, GRAVITY, HOUR, INCH, POUND, PSI, ZERO_CELSIUS
 
 __all__ = [
     "MESSAGE_UNITS",
@@ -31,7 +31,6 @@ class _Unit(NamedTuple):
 _RANKINE = 5 / 9
 _BTU = 4186.8 * POUND * _RANKINE
 _POUND_FORCE = POUND * GRAVITY
-_PSI = _POUND_FORCE / INCH**2
 _US_COEFFICIENT = _BTU / (HOUR * FOOT**2 * _RANKINE)
 
 
@@ -39,7 +38,7 @@ def _systems(si: _Unit, us: _Unit, metric: _Unit | None = None) -> dict[str, _Un
     return {"si": si, "metric": metric or si, "us": us}
 
 
-_PRESSURES = _systems(_Unit("kPa", 1e3), _Unit("psi", _PSI), _Unit("bar", 1e5))
+_PRESSURES = _systems(_Unit("kPa", 1e3), _Unit("psi", PSI), _Unit("bar", 1e5))
 _UNITS = {
     "temperature": _systems(
         _Unit("K"), _Unit("°F", _RANKINE, 459.67), _Unit("°C", 1, ZERO_CELSIUS)
@@ -52,8 +51,8 @@ _UNITS = {
     "length": _systems(_Unit("m"), _Unit("ft", FOOT)),
     "small_length": _systems(_Unit("mm", 1e-3), _Unit("in", INCH)),
     "per_length": _systems(_Unit("1/m"), _Unit("1/in", 1 / INCH)),
-    "modulus": _systems(_Unit("GPa", 1e9), _Unit("psi", _PSI)),
-    "stress": _systems(_Unit("MPa", 1e6), _Unit("psi", _PSI)),
+    "modulus": _systems(_Unit("GPa", 1e9), _Unit("psi", PSI)),
+    "stress": _systems(_Unit("MPa", 1e6), _Unit("psi", PSI)),
     "molar_mass": _systems(_Unit("kg/kmol", 1e-3), _Unit("lb/lbmol", 1e-3)),
     "latent_heat": _systems(_Unit("kJ/kg", 1e3), _Unit("Btu/lb", _BTU / POUND)),
     "mass": _systems(_Unit("kg"), _Unit("lb", POUND)),

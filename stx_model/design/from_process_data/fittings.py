@@ -28,7 +28,7 @@ from stx_model.design.space import Space, Values
 from stx_model.hardware import nozzles, tema
 from stx_model.hardware.baffles import ENDS, baffle_of, span_limit, straight_length
 from stx_model.hardware.fins import root_diameter
-from stx_model.hardware.lattice import LAYOUTS
+from stx_model.hardware.lattice import LAYOUTS, centre_circle
 from stx_model.maths import Value
 from stx_model.units.constants import INCH
 
@@ -242,7 +242,6 @@ class Fittings:
     def _strips(self, g: Values) -> Values:
         if "sealing_strip_pairs" not in self.keys:
             return {}
-        depth = g["bundle_diameter"] - g["tube_outer_diameter"]
-        depth = baffle_of(g).cut(g).crossflow_depth if "baffle_spacing" in g else depth
+        depth = baffle_of(g).cut(g).crossflow_depth if "baffle_spacing" in g else centre_circle(g)
         rows = depth / (LAYOUTS[g["tube_layout"]].row_pitch * g["tube_pitch"])
         return {"sealing_strip_pairs": np.maximum(rows // tema.MOST_ROWS_PER_STRIP_PAIR, 1)}

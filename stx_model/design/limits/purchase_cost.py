@@ -12,11 +12,10 @@ from stx_model.case.quantities import SIDES
 from stx_model.design.limits.mechanical import gauge_pressure
 from stx_model.hardware.construction import Construction, Geometry, construction_of
 from stx_model.maths import Value, at_least, at_most, broken_line, exp, log
-from stx_model.units.constants import FOOT
+from stx_model.units.constants import FOOT, PSI
 
 BASE_INDEX = 567.0
 """The Chemical Engineering plant cost index of 2013."""
-_PSI = 6894.757293168
 _FITTED_AREAS = (math.log(150), math.log(12_000))
 _HEADS = {
     "floating": (12.0310, 0.8709, 0.09005),
@@ -75,7 +74,7 @@ def _head(construction: Construction) -> str:
 
 def _pressure_factor(shell: float, tubes: float) -> float:
     """Seider's for the shell, and Turton's for what the tubes hold beyond that."""
-    hundreds = max(shell / _PSI / 100, 1.0)
+    hundreds = max(shell / PSI / 100, 1.0)
     for_the_shell = 0.9803 + 0.018 * hundreds + 0.0017 * hundreds**2
     return for_the_shell * _for_the_tubes(max(tubes, shell)) / _for_the_tubes(shell)
 
